@@ -1,0 +1,1 @@
+"""Speed and memory beside peer programs. Run them with ``make bench``."""

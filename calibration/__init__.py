@@ -1,0 +1,1 @@
+"""Size and power of every headline test. Run it with ``make calibration``."""

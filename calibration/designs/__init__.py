@@ -1,0 +1,1 @@
+"""One module an estimator, each with a list of `Cell` called CELLS."""

@@ -1,0 +1,44 @@
+"""Everything a plugin needs, apart from the drawing helpers in ``comove.plotting``."""
+
+from comove.contract.context import Context
+from comove.contract.errors import (
+    CatalogError,
+    ComoveError,
+    DataError,
+    EstimationError,
+    LimitError,
+    OptionError,
+    PluginError,
+    unknown_name,
+)
+from comove.contract.estimator import Estimator, Needs
+from comove.contract.hooks import Example, FigureFunction, hookimpl
+from comove.contract.options import BootstrapOptions, Draws, Lags, Options
+from comove.contract.outputs import Outputs
+from comove.contract.periods import row_name, rows_between
+from comove.contract.result import Result
+
+__all__ = [
+    "BootstrapOptions",
+    "CatalogError",
+    "ComoveError",
+    "Context",
+    "DataError",
+    "Draws",
+    "EstimationError",
+    "Estimator",
+    "Example",
+    "FigureFunction",
+    "Lags",
+    "LimitError",
+    "Needs",
+    "OptionError",
+    "Options",
+    "Outputs",
+    "PluginError",
+    "Result",
+    "hookimpl",
+    "row_name",
+    "rows_between",
+    "unknown_name",
+]

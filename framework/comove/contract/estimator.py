@@ -1,0 +1,79 @@
+"""The base class of every estimator."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from comove.contract.options import Options
+
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+
+    from comove.contract.context import Context
+    from comove.contract.result import Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class Needs:
+    """The data that an estimator takes. Columns named by options are not counted.
+
+    Attributes
+    ----------
+    form : what a study gives it: logs of prices, the values as they are, or their changes.
+    pairs : a study runs it on the first column against each other one.
+    positive : a study skips it unless every value is above zero.
+    """
+
+    min_columns: int = 2
+    max_columns: int | None = None
+    min_rows: int = 10
+    form: Literal["log-levels", "levels", "differences"] = "log-levels"
+    pairs: bool = False
+    positive: bool = False
+
+
+class Estimator(ABC):
+    """A pure function of ``(frame, options, context)``, with a name and a description.
+
+    Attributes
+    ----------
+    name : lower-case words joined by hyphens.
+    version : change it whenever the numbers change, so that stored runs are not reused.
+    question : what the verdict answers.
+    reading : a few plain sentences on how to read the result, for the report.
+    options_model : the model of its options.
+    timeline : the series that stands for it on the report's timeline, if any.
+    check_options : settings that ``comove plugin check`` tries; include one with causal paths.
+    """
+
+    name: ClassVar[str]
+    version: ClassVar[str] = "1"
+    question: ClassVar[str] = ""
+    reading: ClassVar[str] = ""
+    options_model: ClassVar[type[Options]] = Options
+    needs: ClassVar[Needs] = Needs()
+    timeline: ClassVar[str | None] = None
+    check_options: ClassVar[tuple[Mapping[str, Any], ...]] = ({},)
+
+    @abstractmethod
+    def fit(self, frame: pd.DataFrame, options: Any, context: Context) -> Result:
+        """Estimate, and return what `Outputs.result` builds.
+
+        ``frame`` holds finite floats in columns that are not constant, oldest row first, under
+        a DatetimeIndex or, for undated data, row numbers. Count its rows from 0.
+        """
+
+    def simulate_null(self, rng: np.random.Generator, rows: int) -> pd.DataFrame:
+        """Draw a sample in which the headline null is true: by default, independent walks."""
+        import pandas as pd
+
+        walks = 100 + rng.standard_normal((rows, self.needs.min_columns)).cumsum(axis=0)
+        return pd.DataFrame(walks).rename(columns=lambda position: f"x{position + 1}")
+
+    def memory(self, rows: int, columns: int, options: Any) -> int:
+        """Estimate the bytes that a fit needs, so that too large a run is refused up front."""
+        return 400 * rows * columns

@@ -1,0 +1,94 @@
+"""The five kinds of output. Their fields are the columns of the SQL views."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Rows = NDArray[np.int64]
+
+
+class Parameter(NamedTuple):
+    """One number or word. NaN and None mean absent."""
+
+    name: str
+    label: str
+    sublabel: str
+    block: str
+    value: float
+    std_error: float
+    text_value: str | None
+
+
+class HypothesisTest(NamedTuple):
+    """One test. ``critical_value`` belongs with ``p_value``, the one to trust."""
+
+    name: str
+    label: str
+    sublabel: str
+    hypothesis: str
+    statistic: float
+    df: float
+    critical_value: float
+    p_value: float
+    p_asymptotic: float
+    draws: int
+
+
+class Series(NamedTuple):
+    """One path over the rows ``t``, with an optional band."""
+
+    name: str
+    label: str
+    sublabel: str
+    t: Rows
+    value: Floats
+    lower: Floats | None
+    upper: Floats | None
+    causal: bool
+
+
+class Surface(NamedTuple):
+    """Values over [period, t], with a threshold for each period."""
+
+    name: str
+    label: str
+    sublabel: str
+    t: Rows
+    period: Floats
+    value: Floats
+    threshold: Floats
+    reliable: NDArray[np.bool_]
+
+
+class Episode(NamedTuple):
+    """A stretch of rows, both ends included."""
+
+    name: str
+    label: str
+    first_t: int
+    last_t: int
+
+
+class Records(NamedTuple):
+    """All the outputs of one fit."""
+
+    parameters: tuple[Parameter, ...] = ()
+    tests: tuple[HypothesisTest, ...] = ()
+    series: tuple[Series, ...] = ()
+    surfaces: tuple[Surface, ...] = ()
+    episodes: tuple[Episode, ...] = ()
+
+
+def same(left: object, right: object) -> bool:
+    """Compare records exactly, taking NaN as equal to NaN."""
+    if isinstance(left, tuple) and isinstance(right, tuple):
+        return len(left) == len(right) and all(map(same, left, right))
+    if isinstance(left, np.ndarray) and isinstance(right, np.ndarray):
+        return np.array_equal(left, right, equal_nan=True)
+    if isinstance(left, np.ndarray) or isinstance(right, np.ndarray):
+        return False
+    return left == right or (left != left and right != right)

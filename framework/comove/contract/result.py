@@ -1,0 +1,138 @@
+"""What an estimator returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from comove.contract.records import Records, Rows, same
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_UNITS = {
+    "daily": "day",
+    "weekly": "week",
+    "monthly": "month",
+    "quarterly": "quarter",
+    "annual": "year",
+}
+
+
+def unit_of(frequency: str) -> str:
+    """Name one row of data at this frequency."""
+    return _UNITS.get(frequency, "row")
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The rows that were fitted: their positions ``t`` in the dataset, and their ISO times."""
+
+    variables: tuple[str, ...] = ()
+    frequency: str = "undated"
+    t: Rows = field(default_factory=lambda: np.empty(0, np.int64))
+    time: NDArray[np.str_] | None = None
+
+    def time_of(self, t: ArrayLike) -> NDArray[Any]:
+        """Return the ISO time of each row, or None for undated data."""
+        rows = np.asarray(t, dtype=np.int64)
+        if self.time is None:
+            return np.full(rows.shape, None)
+        return np.asarray(self.time[np.searchsorted(self.t, rows)])
+
+    def axis(self, t: ArrayLike) -> NDArray[Any]:
+        """Return what a time axis shows for each row: its date, or else ``t`` itself."""
+        return np.asarray(t) if self.time is None else self.time_of(t).astype("datetime64[us]")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """The frozen, labelled outcome of one fit. Build it with `Outputs`.
+
+    Attributes
+    ----------
+    verdict : the conclusion, from the bootstrap when ``calibrated``.
+    published_verdict, published_rejects : what the method concludes as it was published.
+    hypothesis, p_value : the null of the headline test, and its p-value.
+    finding : a few sentences that state the result, fit for a paper.
+    estimator, options, sample : filled in by the framework.
+    """
+
+    records: Records = field(default_factory=Records, repr=False)
+    verdict: str = ""
+    published_verdict: str | None = None
+    published_rejects: bool | None = None
+    calibrated: bool = False
+    hypothesis: str | None = None
+    p_value: float | None = None
+    finding: str = field(default="", repr=False)
+    warnings: tuple[str, ...] = ()
+    estimator: str = ""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    sample: Sample = field(default_factory=Sample, repr=False)
+
+    @property
+    def unit(self) -> str:
+        """What one row is: "month", "day", ... or "row"."""
+        return unit_of(self.sample.frequency)
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """Parameters as a tidy frame."""
+        return self._tidy("parameters")
+
+    @property
+    def tests(self) -> pd.DataFrame:
+        """Tests as a tidy frame."""
+        return self._tidy("tests")
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """Paths over time as a tidy frame."""
+        return self._tidy("series")
+
+    @property
+    def surfaces(self) -> pd.DataFrame:
+        """Values over time and period as a tidy frame."""
+        return self._tidy("surfaces")
+
+    @property
+    def episodes(self) -> pd.DataFrame:
+        """Dated episodes as a tidy frame."""
+        return self._tidy("episodes")
+
+    def names(self) -> list[str]:
+        """List the names of the outputs."""
+        return list(dict.fromkeys(record.name for kind in self.records for record in kind))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.names()
+
+    def __getitem__(self, name: str) -> Any:
+        """Return one output as a scalar, Series or wide DataFrame; of a test, its statistic."""
+        from comove.contract.frames import wide
+
+        return wide(self.records, self.sample, name)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Result):
+            return NotImplemented
+        return same(self._content(), other._content())
+
+    def _content(self) -> tuple[object, ...]:
+        sample = self.sample
+        return (
+            (self.records, self.verdict, self.published_verdict, self.published_rejects),
+            (self.calibrated, self.hypothesis, self.p_value, self.finding, self.warnings),
+            (self.estimator, dict(self.options), sample.variables, sample.frequency, sample.t),
+            None if sample.time is None else sample.time.tolist(),
+        )
+
+    def _tidy(self, kind: str) -> pd.DataFrame:
+        from comove.contract.frames import tidy
+
+        return tidy(self.records, self.sample, kind)

@@ -1,0 +1,67 @@
+"""The checks that every Result passes before it is used or stored."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from comove.contract.errors import PluginError
+from comove.contract.records import Records, Rows
+from comove.contract.result import Result
+
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+
+
+def validate(result: object, rows: int, estimator: str) -> Result:
+    """Return ``result`` if it is a sound Result for a frame of ``rows`` rows."""
+    problem: str | None = f"it returned {type(result).__name__}, not what Outputs.result builds"
+    if isinstance(result, Result):
+        problem = next(_problems(result, rows), None)
+        if problem is None:
+            return result
+    raise PluginError(f"Estimator '{estimator}' broke the contract: {problem}. Tell its author.")
+
+
+def _problems(result: Result, rows: int) -> Iterator[str]:
+    records = result.records
+    if not isinstance(result.verdict, str) or not result.verdict:
+        yield "the verdict must be text"
+    texts = [result.finding, result.published_verdict or "", *result.warnings]
+    texts += [test.hypothesis for test in records.tests]
+    if not all(isinstance(text, str) and "\0" not in text for text in [result.verdict, *texts]):
+        yield "verdicts, hypotheses, the finding and warnings must be text"
+    yield from _naming_problems(records)
+    for test in records.tests:
+        if any(p < 0 or p > 1 for p in (test.p_value, test.p_asymptotic)) or test.draws < 0:
+            yield f"test '{test.name}' has a p-value outside [0, 1] or negative draws"
+    for path in records.series:
+        if not _rows_fit(path.t, rows) or path.t.shape != path.value.shape:
+            yield f"series '{path.name}' needs one rising t for each value, from 0 to {rows - 1}"
+    for surface in records.surfaces:
+        period = surface.period
+        if not _rows_fit(surface.t, rows) or surface.value.shape != (period.size, surface.t.size):
+            yield f"surface '{surface.name}' must be [period, t], with t from 0 to {rows - 1}"
+        if not (period.size and np.isfinite(period).all() and (np.diff(period) > 0).all()):
+            yield f"surface '{surface.name}' needs finite, rising periods"
+    for episode in records.episodes:
+        if not 0 <= episode.first_t <= episode.last_t < rows:
+            yield f"episode '{episode.name}' lies outside rows 0 to {rows - 1}"
+
+
+def _naming_problems(records: Records) -> Iterator[str]:
+    for kind, outputs in zip(records._fields, records, strict=True):
+        seen = set()
+        for output in outputs:
+            key = output[: 4 if kind == "parameters" else 3]
+            if key in seen:
+                yield f"{key} is among the {kind} twice"
+            seen.add(key)
+        for name in {output.name for output in outputs}:
+            if not isinstance(name, str) or not _NAME.fullmatch(name):
+                yield f"the output name {name!r} must be letters, digits and underscores"
+
+
+def _rows_fit(t: Rows, rows: int) -> bool:
+    return bool(t.ndim == 1 and t.size and t[0] >= 0 and t[-1] < rows and (t[1:] > t[:-1]).all())

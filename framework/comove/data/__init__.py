@@ -1,0 +1,1 @@
+"""From files and frames to clean datasets, and from a dataset to the sample that is fitted."""

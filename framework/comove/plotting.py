@@ -1,0 +1,159 @@
+"""Drawing helpers for plugins' figures, so that all share one style.
+
+The framework applies `STYLE` and gives a figure function an empty, titled figure.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.dates as mdates
+import numpy as np
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullLocator
+
+from comove.contract import Result
+from comove.contract.records import Surface
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart, without its pale yellow.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+GREY = "#555555"
+COLOR_MAP = "viridis"
+WIDTH = 9.0
+_LEGEND_LIMIT = 14
+
+STYLE: dict[str, Any] = {
+    "axes.prop_cycle": cycler(linestyle=["-", "--", ":"]) * cycler(color=COLORS),
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.xmargin": 0.01,
+    "font.size": 9,
+    "grid.color": "#E6E6E6",
+    "image.cmap": COLOR_MAP,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    # Users' names are text: a dollar sign must not start a formula.
+    "text.parse_math": False,
+    "text.usetex": False,
+}
+
+
+def panels(figure: Figure, count: int, height: float = 2.2) -> list[Axes]:
+    """Stack ``count`` panels on one time axis, and size the figure for them."""
+    figure.set_size_inches(WIDTH, 0.8 + height * count)
+    return list(figure.subplots(count, 1, sharex=True, squeeze=False)[:, 0])
+
+
+def time_axis(axes: Axes, result: Result) -> None:
+    """Label the horizontal axis with dates, or as row numbers for undated data."""
+    if result.sample.time is not None:
+        locator = mdates.AutoDateLocator()
+        axes.xaxis.set_major_locator(locator)
+        axes.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator))
+    spec = axes.get_subplotspec()
+    if spec is None or spec.is_last_row():
+        axes.set_xlabel("Row" if result.sample.time is None else "Date")
+
+
+def draw_series(
+    axes: Axes,
+    result: Result,
+    name: str,
+    *,
+    labels: Sequence[str] | None = None,
+    title: str | None = None,
+    ylabel: str | None = None,
+    bands: bool = True,
+    **line: Any,
+) -> None:
+    """Draw the paths called ``name``, or those of them with these ``labels``, and their bands.
+
+    Other keywords go to ``Axes.plot``; ``label`` replaces the paths' own in the legend.
+    """
+    paths = [
+        path
+        for path in result.records.series
+        if path.name == name and (labels is None or path.label in labels)
+    ]
+    one_sublabel = len({path.sublabel for path in paths}) == 1
+    for path in paths:
+        times = result.sample.axis(path.t)
+        parts = [path.label] if one_sublabel else [path.label, path.sublabel]
+        style = {"label": ", ".join(filter(None, parts)), "marker": "o" if len(times) == 1 else ""}
+        (drawn,) = axes.plot(times, path.value, **(style | line))
+        if bands and path.lower is not None and path.upper is not None:
+            color = drawn.get_color()
+            axes.fill_between(times, path.lower, path.upper, color=color, alpha=0.18, linewidth=0)
+    if title is not None:
+        axes.set_title(title)
+    if ylabel is not None or not axes.get_ylabel():
+        axes.set_ylabel(name.replace("_", " ") if ylabel is None else ylabel)
+    time_axis(axes, result)
+
+
+def draw_level(axes: Axes, value: float, label: str = "", linestyle: str = "--") -> None:
+    """Draw a horizontal reference line, such as a threshold."""
+    if np.isfinite(value):
+        axes.axhline(value, color=GREY, linestyle=linestyle, linewidth=0.9, label=label)
+
+
+def shade_episodes(axes: Axes, result: Result, name: str | None = None, label: str = "") -> None:
+    """Shade the episodes called ``name``, or all of them."""
+    episodes = [e for e in result.records.episodes if name in (None, e.name)]
+    for number, episode in enumerate(episodes):
+        first, last = result.sample.axis([episode.first_t, episode.last_t])
+        axes.axvspan(first, last, color=COLORS[4], alpha=0.25, label="" if number else label)
+
+
+def draw_surface(
+    axes: Axes, result: Result, surface: Surface, limits: tuple[float, float] | None = None
+) -> None:
+    """Draw a heat map on a log period axis, outline what passes the threshold, veil the rest."""
+    times, period = result.sample.axis(surface.t), surface.period
+    mesh = axes.pcolormesh(
+        times,
+        period,
+        surface.value,
+        shading="nearest",
+        norm=Normalize(*limits) if limits else None,
+        rasterized=True,
+    )
+    if min(surface.value.shape) > 1:
+        excess = surface.value - surface.threshold[:, None]
+        if (excess > 0).any() and (excess < 0).any():
+            axes.contour(times, period, excess, [0], colors="black", linewidths=0.8)
+        if not surface.reliable.all():
+            axes.contourf(times, period, ~surface.reliable, [0.5, 1.5], colors="white", alpha=0.6)
+    if period[0] > 0 and len(period) > 1:
+        axes.set_yscale("log", base=2)
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axes.yaxis.set_minor_locator(NullLocator())
+        axes.set_ylim(period[-1], period[0])
+    axes.set_ylabel(f"Period ({result.unit}s)")
+    axes.grid(False)
+    time_axis(axes, result)
+    bar = axes.inset_axes((1.015, 0, 0.02, 1))
+    axes.figure.colorbar(mesh, cax=bar, label=surface.name.replace("_", " "))
+
+
+def legend(axes: Axes) -> None:
+    """Put a legend to the right of the panel, if anything in it has a label."""
+    artists = [*axes.lines, *axes.patches, *axes.collections]
+    # matplotlib calls unlabelled artists _child0, ...; a user's own "_name" must still show.
+    named = [a for a in artists if not str(a.get_label() or "_child").startswith("_child")]
+    if not named:
+        return
+    shown = named[:_LEGEND_LIMIT]
+    title = f"first {len(shown)} of {len(named)}" if len(named) > len(shown) else None
+    box = axes.legend(shown, ["-"] * len(shown), loc=(1.01, 0), title=title, borderaxespad=0)
+    for text, artist in zip(box.get_texts(), shown, strict=True):
+        text.set_text(str(artist.get_label()))

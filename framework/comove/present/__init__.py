@@ -1,0 +1,1 @@
+"""Showing results: tables, summaries, figures and the report."""

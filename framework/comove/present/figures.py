@@ -1,0 +1,123 @@
+"""A figure for any Result: its plugin's own, or a default one."""
+
+from __future__ import annotations
+
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from comove import plotting
+from comove.contract import OptionError, Result
+from comove.present.text import printable
+from comove.registry import Registry
+
+FORMATS = ("png", "svg", "pdf")
+_MOST_PANELS = 6
+_MOST_BARS = 24
+
+
+class ShownFigure(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png")
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Apply the house style."""
+    with matplotlib.rc_context(plotting.STYLE):  # type: ignore[arg-type]
+        yield
+
+
+def new_figure(title: str) -> Figure:
+    """Return an empty, titled figure. Call it inside `styled`."""
+    figure = ShownFigure(figsize=(plotting.WIDTH, 4.5), layout="constrained")
+    figure.suptitle(textwrap.fill(printable(title), 100), x=0.01, ha="left", fontsize=11)
+    return figure
+
+
+def draw(result: Result, registry: Registry, series: str | None = None) -> Figure:
+    """Draw a result, or only its series or surface called ``series``."""
+    variables = textwrap.shorten(", ".join(result.sample.variables), 70, placeholder=" ...")
+    title = f"{result.estimator} on {variables}: {result.verdict}"
+    with styled():
+        if series is None:
+            try:
+                if (own := registry.figure(result.estimator)) is not None:
+                    figure = new_figure(title)
+                    own(result, figure)
+                    return figure
+            except Exception as error:
+                warnings.warn(
+                    f"The figure of '{result.estimator}' failed ({type(error).__name__}: {error}),"
+                    " so the default one is shown.",
+                    stacklevel=2,
+                )
+        figure = new_figure(title)
+        _draw_default(result, figure, series)
+        return figure
+
+
+def render(figure: Figure, kind: str, dpi: int = 130) -> bytes:
+    """Return the figure as the bytes of a PNG, SVG or PDF file."""
+    buffer = BytesIO()
+    with styled():
+        figure.savefig(buffer, format=kind, dpi=dpi)
+    return buffer.getvalue()
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write the figure in the format that the file's ending names."""
+    kind = path.suffix.lower().lstrip(".")
+    if kind not in FORMATS:
+        raise OptionError(f"Cannot tell the format of '{path}'. End it in .png, .svg or .pdf.")
+    path.write_bytes(render(figure, kind))
+
+
+def _draw_default(result: Result, figure: Figure, only: str | None) -> None:
+    from comove.contract import unknown_name
+
+    records = result.records
+    surfaces = [s for s in records.surfaces if only in (None, s.name)][: _MOST_PANELS // 2]
+    names = [n for n in dict.fromkeys(p.name for p in records.series) if only in (None, n)]
+    names = names[: _MOST_PANELS - len(surfaces)]
+    if not surfaces and not names:
+        if only is not None:
+            known = dict.fromkeys(r.name for r in (*records.series, *records.surfaces))
+            raise OptionError(unknown_name("series", only, known))
+        _draw_bars(result, figure.subplots())
+        return
+    count = len(surfaces) + len(names)
+    panels = plotting.panels(figure, count, height=3.6 if count == 1 else 2.2)
+    for axes, surface in zip(panels, surfaces, strict=False):
+        plotting.draw_surface(axes, result, surface)
+        axes.set_title(" ".join(surface[:3]).replace("_", " ", surface.name.count("_")))
+    for axes, name in zip(panels[len(surfaces) :], names, strict=True):
+        plotting.draw_series(axes, result, name)
+        plotting.shade_episodes(axes, result)
+        plotting.legend(axes)
+
+
+def _draw_bars(result: Result, axes: Axes) -> None:
+    records = result.records
+    bars = [(" ".join(t[:3]), t.p_value) for t in records.tests if np.isfinite(t.p_value)]
+    if bars:
+        axes.set(xlabel="p-value", ylabel="Test", xlim=(0, 1))
+        axes.axvline(result.options.get("significance", 0.05), color=plotting.GREY, linestyle="--")
+    else:
+        bars = [(" ".join(p[:4]), p.value) for p in records.parameters if np.isfinite(p.value)]
+        axes.set(xlabel="Value", ylabel="Parameter")
+    bars = bars[:_MOST_BARS]
+    drawn = axes.barh(range(len(bars)), [value for _, value in bars], color=plotting.COLORS[0])
+    axes.bar_label(drawn, fmt="%.3g", padding=3)
+    axes.set_yticks(range(len(bars)), [name.strip() for name, _ in bars])
+    axes.invert_yaxis()

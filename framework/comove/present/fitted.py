@@ -1,0 +1,46 @@
+"""A Result that can show itself."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any
+
+from comove.contract import Result
+from comove.registry import Registry
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FittedResult(Result):
+    """The Result that users get: it adds a summary, a plot and a notebook view."""
+
+    registry: Registry | None = field(default=None, repr=False)
+
+    @classmethod
+    def of(cls, result: Result, registry: Registry) -> FittedResult:
+        """Wrap ``result``; its figure is looked up in ``registry``."""
+        values = {item.name: getattr(result, item.name) for item in fields(Result)}
+        return cls(**values, registry=registry)
+
+    def summary(self, format: str = "table") -> str:
+        """Return the verdict, finding and tables as plain text, "markdown" or "latex"."""
+        from comove.present.summary import summary
+
+        return summary(self, format)
+
+    def plot(self, series: str | None = None) -> Figure:
+        """Draw the estimator's figure, or one named series or surface."""
+        from comove.present.figures import draw
+
+        return draw(self, self.registry or Registry.installed(), series)
+
+    def _repr_html_(self) -> str:
+        from comove.present.html import result_html
+
+        return result_html(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A registry holds modules, which do not pickle.
+        return self.__dict__ | {"registry": None}

@@ -1,0 +1,1 @@
+"""Running estimators: one run, experiments, studies and the executors."""

@@ -1,0 +1,162 @@
+"""One fit: check the sample against the estimator's needs, run it, check what it returns."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from numbers import Integral
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
+
+from comove.contract import (
+    ComoveError,
+    Context,
+    DataError,
+    Estimator,
+    LimitError,
+    OptionError,
+    Options,
+    PluginError,
+    Result,
+)
+from comove.contract.context import Progress
+from comove.contract.outputs import frozen
+from comove.contract.records import Records, Rows
+from comove.contract.result import unit_of
+from comove.contract.validation import validate
+from comove.data.dataset import Dataset
+from comove.data.selection import Prepared, Selection, prepare
+
+MAX_SEED = 2**63 - 1
+MEMORY_VARIABLE = "COMOVE_MAX_MEMORY_GB"
+DEFAULT_MEMORY_GB = 8.0
+
+
+@dataclass(frozen=True)
+class Request:
+    """Everything, apart from the data, that decides a fit's numbers."""
+
+    estimator: Estimator
+    options: Options
+    selection: Selection
+    seed: int
+
+    @classmethod
+    def resolve(
+        cls,
+        estimator: Estimator,
+        available: Sequence[str],
+        options: Mapping[str, Any],
+        *,
+        seed: int = 0,
+        **choices: Any,
+    ) -> Request:
+        """Check users' options and ``choices`` (those of `Selection.resolve`)."""
+        if not isinstance(seed, Integral) or not 0 <= int(seed) <= MAX_SEED:
+            raise OptionError(f"The seed must be a whole number from 0 to 2^63 - 1, not {seed!r}.")
+        parsed = estimator.options_model.parse(options)
+        named = parsed.named_columns()
+        selection = Selection.resolve(available, named=named, **choices)
+        _check_columns(estimator, [name for name in selection.columns if name not in named])
+        return cls(estimator, parsed, selection, int(seed))
+
+    def check_memory(self, rows: int) -> None:
+        """Refuse a fit whose estimated memory is over the limit."""
+        try:
+            limit = float(os.environ.get(MEMORY_VARIABLE, DEFAULT_MEMORY_GB))
+        except ValueError as error:
+            raise OptionError(f"{MEMORY_VARIABLE} must be a number of gigabytes.") from error
+        needed = self.estimator.memory(rows, len(self.selection.columns), self.options) / 1e9
+        if needed > limit:
+            raise LimitError(
+                f"'{self.estimator.name}' would need about {needed:.1f} GB for {rows:,} rows, over "
+                f"the limit of {limit:g} GB. Use fewer rows or columns, or set {MEMORY_VARIABLE}."
+            )
+
+
+def split_keywords(
+    estimator: Estimator, keywords: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Part a call's keywords into the estimator's options and the framework's own choices."""
+    options = dict(keywords)
+    ours = {"columns", "start", "end", "transform", "seed", "close_gaps"}
+    ours -= set(estimator.options_model.model_fields)
+    choices = {name: options.pop(name) for name in ours & set(options)}
+    return {**(options.pop("options", None) or {}), **options}, choices
+
+
+def _check_columns(estimator: Estimator, columns: Sequence[str]) -> None:
+    least, most = estimator.needs.min_columns, estimator.needs.max_columns
+    if len(columns) < least or (most is not None and len(columns) > most):
+        wanted = f"at least {least}" if len(columns) < least else f"at most {most}"
+        raise DataError(
+            f"'{estimator.name}' takes {wanted} column(s), but has {len(columns)}: "
+            f"{', '.join(columns[:12])}. Choose them with --columns."
+        )
+
+
+@cache
+def _thread_pools() -> Any:
+    # scipy brings a BLAS of its own, which can be limited only once it is loaded.
+    import scipy.linalg  # noqa: F401
+
+    return ThreadpoolController()
+
+
+def compute(
+    request: Request, dataset: Dataset, *, jobs: int = 1, on_progress: Progress | None = None
+) -> Result:
+    """Fit, and return a checked Result whose rows are the dataset's."""
+    estimator = request.estimator
+    prepared = prepare(dataset, request.selection)
+    rows = len(prepared.frame)
+    if rows < estimator.needs.min_rows:
+        raise DataError(
+            f"Too few rows: '{estimator.name}' needs at least {estimator.needs.min_rows}, and the "
+            f"sample has {rows}. Use a longer period."
+        )
+    request.check_memory(rows)
+    context = Context(request.seed, jobs, unit_of(dataset.frequency), on_progress)
+    try:
+        # One BLAS thread: sums then add up in one order, whatever the number of cores.
+        with _thread_pools().limit(limits=1):
+            returned = estimator.fit(prepared.frame, request.options, context)
+        result = validate(returned, rows, estimator.name)
+    except ComoveError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise PluginError(
+            f"Estimator '{estimator.name}' crashed with {type(error).__name__}: {error}. "
+            "Run it with --debug and tell its author."
+        ) from error
+    return _placed(result, request, prepared)
+
+
+def _placed(result: Result, request: Request, prepared: Prepared) -> Result:
+    position = prepared.sample.t
+
+    def rows(t: Rows) -> Rows:
+        return frozen(position[t], position.dtype.type)
+
+    own = result.records
+    records = Records(
+        own.parameters,
+        own.tests,
+        tuple(path._replace(t=rows(path.t)) for path in own.series),
+        tuple(surface._replace(t=rows(surface.t)) for surface in own.surfaces),
+        tuple(
+            e._replace(first_t=int(position[e.first_t]), last_t=int(position[e.last_t]))
+            for e in own.episodes
+        ),
+    )
+    return replace(
+        result,
+        records=records,
+        warnings=(*prepared.notes, *result.warnings),
+        estimator=request.estimator.name,
+        options=request.options.model_dump(mode="json"),
+        sample=prepared.sample,
+    )

@@ -1,0 +1,1 @@
+"""The built-in estimators. Each is an ordinary plugin; they share only ``numerics``."""

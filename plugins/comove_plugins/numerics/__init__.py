@@ -1,0 +1,1 @@
+"""Mathematics that plugins share. Outside plugins may use it too."""

@@ -1,0 +1,61 @@
+"""Helpers that tests share."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import binom
+
+ROOT = Path(__file__).parent.parent
+REFERENCE = ROOT / "tests" / "reference"
+OUTSIDE = ROOT.parent / "shared"
+
+
+def reference(name):
+    """Numbers from other programs; tests/reference/README.md gives their origins."""
+    return json.loads((REFERENCE / f"{name}.json").read_text())
+
+
+def reference_data(name):
+    frame = pd.read_csv(REFERENCE / "data" / f"{name}.csv", float_precision="round_trip")
+    if "date" in frame:
+        return frame.set_index(pd.to_datetime(frame["date"])).drop(columns="date")
+    return frame.drop(columns="obs", errors="ignore")
+
+
+def licensed_file(name):
+    """The path of a provider's file, which cannot be distributed; skips where it is absent."""
+    path = OUTSIDE / name
+    if not path.exists():
+        pytest.skip(f"{path.name} belongs to its provider and is not on this machine")
+    return path
+
+
+def monthly(values, columns=None):
+    values = np.asarray(values, dtype=float).reshape(len(values), -1)
+    columns = columns or [f"x{i + 1}" for i in range(values.shape[1])]
+    return pd.DataFrame(
+        values, pd.date_range("1970-01-31", periods=len(values), freq="ME"), columns
+    )
+
+
+def walks(seed, rows=200, columns=2):
+    return monthly(100 + np.random.default_rng(seed).standard_normal((rows, columns)).cumsum(0))
+
+
+def cointegrated(seed, rows=200):
+    """x1 = 2 x2 + AR(0.5) noise, and x2 is a random walk."""
+    shocks = np.random.default_rng(seed).standard_normal((rows, 2))
+    noise = shocks[:, 0]
+    for t in range(1, rows):
+        noise[t] += 0.5 * noise[t - 1]
+    trend = 100 + shocks[:, 1].cumsum()
+    return monthly(np.column_stack([2 * trend + noise, trend]))
+
+
+def assert_calibrated(p_values):
+    """Fail if a test of true size 5% would reject this often less than once in 1,000 times."""
+    rejections = sum(p <= 0.05 for p in p_values)
+    assert rejections <= binom.ppf(0.999, len(p_values), 0.05), f"{rejections}/{len(p_values)}"
