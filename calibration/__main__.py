@@ -18,7 +18,7 @@ for name in arguments.estimators:
         if arguments.match in f"{cell.design} {cell.rows}":
             c = measure(cell)
             print(
-                f"{name} {cell.kind} {cell.design} {cell.rows}: ours {c.percent(c.ours)}, published "
+                f"{name} {cell.kind} {cell.design} {cell.rows}: ours {c.percent(c.ours)}, tables "
                 f"{c.percent(c.published)}, {c.samples} samples, {c.failed} failed, "
                 f"{c.seconds:.0f} s",
                 flush=True,

@@ -19,7 +19,7 @@ def reference(name):
 
 
 def reference_data(name):
-    frame = pd.read_csv(REFERENCE / "data" / f"{name}.csv", float_precision="round_trip")
+    frame = pd.read_csv(REFERENCE / "data" / f"{name}.csv")
     if "date" in frame:
         return frame.set_index(pd.to_datetime(frame["date"])).drop(columns="date")
     return frame.drop(columns="obs", errors="ignore")

@@ -24,7 +24,8 @@ COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#00
 GREY = "#555555"
 COLOR_MAP = "viridis"
 WIDTH = 9.0
-_LEGEND_LIMIT = 14
+_LEGEND_LIMIT = 10
+_BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0}
 
 STYLE: dict[str, Any] = {
     "axes.prop_cycle": cycler(linestyle=["-", "--", ":"]) * cycler(color=COLORS),
@@ -149,11 +150,12 @@ def legend(axes: Axes) -> None:
     """Put a legend to the right of the panel, if anything in it has a label."""
     artists = [*axes.lines, *axes.patches, *axes.collections]
     # matplotlib calls unlabelled artists _child0, ...; a user's own "_name" must still show.
-    named = [a for a in artists if not str(a.get_label() or "_child").startswith("_child")]
+    unnamed = ("_child", "_nolegend_")
+    named = [a for a in artists if a.get_label() and not str(a.get_label()).startswith(unnamed)]
     if not named:
         return
     shown = named[:_LEGEND_LIMIT]
     title = f"first {len(shown)} of {len(named)}" if len(named) > len(shown) else None
-    box = axes.legend(shown, ["-"] * len(shown), loc=(1.01, 0), title=title, borderaxespad=0)
+    box = axes.legend(shown, ["-"] * len(shown), title=title, **_BESIDE)
     for text, artist in zip(box.get_texts(), shown, strict=True):
         text.set_text(str(artist.get_label()))

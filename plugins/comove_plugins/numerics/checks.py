@@ -11,15 +11,17 @@ COLLINEAR = 1e-9
 """A column is collinear if less than this share of its length is its own."""
 
 
-def first_dependent_column(matrix: ArrayLike) -> int | None:
-    """Return the first column that the earlier ones span, if there is one."""
+def dependent_columns(matrix: ArrayLike) -> list[int]:
+    """Return the first column that earlier ones span, last, after those that span it."""
     columns = np.asarray(matrix, dtype=np.float64)
     lengths = np.linalg.norm(columns, axis=0)
-    own = np.zeros(columns.shape[1])
     triangle = np.linalg.qr(columns / np.where(lengths > 0, lengths, 1), mode="r")
-    own[: len(triangle)] = np.abs(np.diag(triangle))
-    dependent = np.flatnonzero(own < COLLINEAR)
-    return int(dependent[0]) if dependent.size else None
+    weak = np.flatnonzero(np.abs(np.diag(triangle)) < COLLINEAR)
+    if not weak.size:
+        return []
+    last = int(weak[0])
+    weights = np.abs(np.linalg.solve(triangle[:last, :last], triangle[:last, last]))
+    return [*np.flatnonzero(weights > 1e-6 * weights.max(initial=0)).tolist(), last]
 
 
 def require_independent(values: ArrayLike, names: Sequence[str]) -> None:
@@ -30,10 +32,9 @@ def require_independent(values: ArrayLike, names: Sequence[str]) -> None:
             f"Too few rows: {len(columns)} for {len(names)} columns. "
             "Use a longer period or fewer columns."
         )
-    position = first_dependent_column(columns - columns.mean(axis=0))
-    if position is not None:
-        earlier = ", ".join(f"'{name}'" for name in names[:position]) or "a constant"
+    if involved := dependent_columns(columns - columns.mean(axis=0)):
+        others = ", ".join(f"'{names[i]}'" for i in involved[:-1]) or "a constant"
         raise DataError(
-            f"Column '{names[position]}' is collinear with {earlier}: it is an exact linear "
+            f"Column '{names[involved[-1]]}' is collinear with {others}: it is an exact linear "
             "function of them. Leave one out with --columns."
         )

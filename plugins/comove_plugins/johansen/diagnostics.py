@@ -1,0 +1,73 @@
+"""Whether the residuals look as the asymptotic theory assumes."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import chdtrc, chdtri
+
+from comove.contract import Outputs
+from comove_plugins.numerics.reduced_rank import least_squares
+from comove_plugins.numerics.vecm import VecmFit
+
+Floats = NDArray[np.float64]
+PORTMANTEAU_LAGS = 12
+ARCH_LAGS = 4
+
+
+def add_chi_square(
+    out: Outputs, name: str, label: str, hypothesis: str, statistic: float, df: int, level: float
+) -> float:
+    """Add a chi-square test, and return its p-value."""
+    p_value = float(chdtrc(df, max(statistic, 0)))
+    out.test(
+        name,
+        label,
+        hypothesis=hypothesis,
+        statistic=statistic,
+        df=df,
+        p_asymptotic=p_value,
+        critical_value=float(chdtri(df, level)),
+    )
+    return p_value
+
+
+def add_diagnostics(fit: VecmFit, level: float, out: Outputs) -> None:
+    """Add the system's portmanteau test, and Jarque-Bera and ARCH tests for each equation."""
+    (nobs, n), lags, rank = fit.residuals.shape, fit.model.lags, fit.beta.shape[1]
+    centred = fit.residuals - fit.residuals.mean(axis=0)
+    standard = centred / centred.std(axis=0)
+
+    # Lütkepohl (2005), section 8.4.1, with the small-sample weights.
+    horizon = max(lags + 2, min(PORTMANTEAU_LAGS, nobs // 4))
+    white = np.linalg.qr(standard)[0]
+    statistic = nobs**2 * sum(
+        np.square(white[lag:].T @ white[:-lag]).sum() / (nobs - lag)
+        for lag in range(1, horizon + 1)
+    )
+    df = n * n * (horizon - lags) - n * rank
+    hypothesis = f"no residual autocorrelation up to lag {horizon}"
+    if add_chi_square(out, "portmanteau", "", hypothesis, statistic, df, level) <= level / 5:
+        out.warn(
+            "The residuals look autocorrelated (portmanteau test). If more --lags do not change "
+            "the rank, the cause may be changing volatility, which the bootstrap allows for."
+        )
+
+    squares = standard**2
+    skewness, kurtosis = (squares * standard).mean(axis=0), (squares**2).mean(axis=0)
+    jarque_bera = nobs * (skewness**2 / 6 + (kurtosis - 3) ** 2 / 24)
+    for name, value in zip(fit.model.names, jarque_bera, strict=True):
+        add_chi_square(out, "normality", name, "normal residuals", value, 2, level)
+    if nobs > 3 * ARCH_LAGS:
+        hypothesis = f"no ARCH up to lag {ARCH_LAGS}"
+        for name, column in zip(fit.model.names, squares.T, strict=True):
+            add_chi_square(out, "arch", name, hypothesis, _arch(column), ARCH_LAGS, level)
+
+
+def _arch(squares: Floats) -> float:
+    """Engle's LM statistic: T R² of the squares on their own lags."""
+    windows = np.lib.stride_tricks.sliding_window_view(squares, ARCH_LAGS + 1)
+    centred = windows - windows.mean(axis=0)
+    past, present = centred[:, :-1], centred[:, -1]
+    explained = past @ least_squares(past, present)
+    return float(len(present) * (explained @ explained) / (present @ present))

@@ -1,0 +1,86 @@
+"""Testing the cointegration rank by the wild bootstrap of Cavaliere, Rahbek and Taylor."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comove.contract import Context, Outputs
+from comove_plugins.numerics import rank_distribution
+from comove_plugins.numerics.bootstrap import bootstrap_test, run_draws, signs
+from comove_plugins.numerics.vecm import EXPLOSIVE, Vecm, VecmFit, origin
+
+Floats = NDArray[np.float64]
+_WORK_PER_BATCH = 2e8
+
+
+def max_eigen_statistics(matrices: Floats, nobs: Floats) -> Floats:
+    """Turn the output of `vecm_kernels.rank_problem` into statistics [draws, n]; NaN on failure."""
+    sound = (nobs > 0) & np.isfinite(matrices).all(axis=(1, 2))
+    eigenvalues = np.full(matrices.shape[:2], np.nan)
+    eigenvalues[sound] = np.linalg.eigvalsh(matrices[sound])[:, ::-1]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.asarray(-nobs[:, None] * np.log1p(-eigenvalues))
+
+
+def warn_if_explosive(fit: VecmFit, out: Outputs) -> None:
+    """Say so if the model that draws come from has a root above 1."""
+    if fit.largest_root > EXPLOSIVE:
+        out.warn(
+            f"The model under rank {fit.beta.shape[1]} is explosive (largest root "
+            f"{fit.largest_root:.4f}), so bootstrap p-values under that rank are unreliable."
+        )
+
+
+def rank_draws(fit: VecmFit, draws: int, context: Context) -> Floats:
+    """Draw (trace, maximum eigenvalue) under the rank of ``fit``. Each draw chooses its lags."""
+    from comove_plugins.numerics import vecm_kernels
+
+    model, rank = fit.model, fit.beta.shape[1]
+    rows, n = model.levels.shape
+    recursion = fit.recursion(origin(model.levels, model.terms))
+    restricted, unrestricted = model.terms.by_row()
+
+    def batch(rng: np.random.Generator, size: int) -> Floats:
+        matrices, nobs = np.zeros((size, n, n)), np.zeros(size)
+        flips = signs(rng, size, len(fit.residuals))
+        vecm_kernels.rank_draws(
+            recursion, flips, restricted, unrestricted, *model.rule, matrices, nobs
+        )
+        statistics = max_eigen_statistics(matrices, nobs)
+        return np.column_stack([statistics[:, rank:].sum(axis=1), statistics[:, rank]])
+
+    work = rows * (n * (model.rule.most + 2) + 20) ** 2
+    size = int(np.clip(_WORK_PER_BATCH / work, 1, 100))
+    return run_draws(context, draws, batch, label=f"rank {rank}", batch=size).reshape(draws, 2)
+
+
+def first_not_rejected(p_values: Iterable[float], significance: float) -> int:
+    """Return the first rank whose p-value is above the level, or n if there is none."""
+    rank = 0
+    for p_value in p_values:
+        if p_value > significance:
+            break
+        rank += 1
+    return rank
+
+
+def asymptotic_p_values(model: Vecm) -> Floats:
+    """Return the tabulated p-values of the trace test for r = 0, ..., n - 1."""
+    trends = np.arange(len(model.names), 0, -1)
+    return rank_distribution.p_value(model.solution.trace, trends, model.terms.deterministic)
+
+
+def select_rank(model: Vecm, draws: int, significance: float, context: Context) -> int:
+    """Return the rank that the trace test selects, drawing for no more ranks than it must."""
+    if not draws:
+        return first_not_rejected(asymptotic_p_values(model), significance)
+    p_values = (
+        bootstrap_test(
+            statistic, rank_draws(model.at_rank(rank), draws, context)[:, 0], significance
+        ).p_value
+        for rank, statistic in enumerate(model.solution.trace)
+    )
+    return first_not_rejected(p_values, significance)
