@@ -1,0 +1,66 @@
+"""Wavelet coherency: when, and at which periods, two series move together."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove_plugins.wavelet.options import WaveletOptions
+
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+
+
+class Wavelet(Estimator):
+    """Coherency, phase and lead time over time and period, with or without controls."""
+
+    name = "wavelet"
+    question = "At which periods, and when, do two series move together?"
+    reading = (
+        "Coherency is a local correlation, from 0 to 1, at each date and length of cycle. Black "
+        "contours enclose what is significant point by point; unrelated series show such patches "
+        "too, so the verdict asks whether they cover more area than chance gives. Arrows point "
+        "right where the series move together, left where they are opposed, and tilt towards the "
+        "leader as the key shows. Ignore the veiled region, which the sample's ends distort."
+    )
+    options_model = WaveletOptions
+    needs = Needs(form="differences", pairs=True, min_rows=24)
+    timeline = "band_coherency"
+    check_options = (
+        {"bootstrap": 19, "surrogates": 19},
+        {"bootstrap": 0, "surrogates": 19, "dj": 0.25, "wrap": True, "bands": "4-16"},
+    )
+
+    def fit(self, frame: pd.DataFrame, options: WaveletOptions, context: Context) -> Result:
+        from comove_plugins.wavelet.estimate import estimate
+
+        return estimate(frame, options, context)
+
+    def simulate_null(self, rng: np.random.Generator, rows: int) -> pd.DataFrame:
+        """Draw two independent AR(0.5) series."""
+        import pandas as pd
+
+        from comove_plugins.wavelet.nulls import red_noise
+
+        return pd.DataFrame(red_noise(rng, [0.5, 0.5], 1, rows)[0].T, columns=["x1", "x2"])
+
+    def memory(self, rows: int, columns: int, options: WaveletOptions) -> int:
+        periods = math.log2(rows) / options.dj
+        surfaces = 20 * (columns + (8 if columns > 2 else 4)) * periods * rows
+        one_block = (100 + 48 * columns + 16 * columns**2) * rows / options.dj
+        surrogates = 2400 * (3 if columns > 2 else 1) * periods * options.surrogates
+        return int(surfaces + one_block + surrogates + 16 * periods * options.bootstrap)
+
+
+@hookimpl
+def register_estimators() -> list[Estimator]:
+    return [Wavelet()]
+
+
+@hookimpl
+def register_figures() -> dict[str, FigureFunction]:
+    from comove_plugins.wavelet.plot import draw
+
+    return {Wavelet.name: draw}
