@@ -1,0 +1,54 @@
+"""Nonlinear cointegration: Johansen's test on series transformed by ACE."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove_plugins.ace.options import AceOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Ace(Estimator):
+    """Cointegration after transforms found by alternating conditional expectations."""
+
+    name = "ace"
+    question = "Do the series share a long-run relation once each may be transformed?"
+    reading = (
+        "ACE bends each series so that the first is as close as can be to the sum of the others; "
+        "a straight curve means that no bending was needed. It finds a close fit even between "
+        "unrelated series, so neither its R² nor Johansen's tables are evidence. The verdict "
+        "compares the trace statistic with those of unrelated series bent in the same way. In "
+        "short samples the two residual ADF tests have more power."
+    )
+    options_model = AceOptions
+    needs = Needs(min_rows=30)
+    timeline = "scaled_trace"
+    check_options = (
+        {"bootstrap": 19},
+        {"bootstrap": 0, "smoother": "monotone", "refit": True, "window": 40},
+    )
+
+    def fit(self, frame: pd.DataFrame, options: AceOptions, context: Context) -> Result:
+        from comove_plugins.ace.estimate import estimate
+
+        return estimate(frame, options, context)
+
+    def memory(self, rows: int, columns: int, options: AceOptions) -> int:
+        lags = options.lags if isinstance(options.lags, int) else int(4 * (rows / 100) ** 0.25)
+        windows = rows // options.step_for(rows) if options.window_for(rows) else 0
+        return 48 * rows * columns * (min(lags, rows) + 12) + 24 * windows * options.bootstrap
+
+
+@hookimpl
+def register_estimators() -> list[Estimator]:
+    return [Ace()]
+
+
+@hookimpl
+def register_figures() -> dict[str, FigureFunction]:
+    from comove_plugins.ace.plot import draw
+
+    return {Ace.name: draw}

@@ -1,0 +1,84 @@
+"""The wild bootstrap that reruns ACE in each draw, and keeps the drift."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from comove.contract import Context, Outputs
+from comove_plugins.ace.procedure import Procedure
+from comove_plugins.ace.rolling import Rolling
+from comove_plugins.numerics.bootstrap import run_draws, signs
+from comove_plugins.numerics.compiled import Floats
+from comove_plugins.numerics.rank_test import warn_if_explosive
+from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit, origin
+from comove_plugins.numerics.vecm_kernels import simulate
+
+WHOLE_SAMPLE = 3
+"""A draw under rank 0 gives the trace and the two ADF statistics, then each window's trace."""
+
+_VALUES_PER_BATCH = 200_000
+
+
+def drifting_model(series: Floats, names: Sequence[str], procedure: Procedure) -> Vecm:
+    """Solve with a free constant, whatever the test uses.
+
+    ACE can turn any two trends into one, so draws that lost the drift would reject far too often.
+    """
+    options = procedure.options
+    has_trend = options.deterministic in ("restricted-trend", "trend")
+    terms = Terms.make(series.shape[1], options.deterministic if has_trend else "constant")
+    return Vecm.solve(series.T, names, options.lags, terms)
+
+
+def unrelated_draws(
+    raw: Vecm, procedure: Procedure, rolling: Rolling | None, context: Context, out: Outputs
+) -> Floats:
+    """Rebuild the raw series with no cointegration; return [draws, `WHOLE_SAMPLE` + windows]."""
+    width = WHOLE_SAMPLE + (len(rolling.windows.stops) if rolling else 0)
+
+    def statistics(series: Floats) -> Floats:
+        transforms = procedure.transform(series)
+        trace, lags = procedure.trace(transforms.values)
+        if np.isnan(trace):
+            return np.full(width, np.nan)
+        windows = rolling.traces(series, transforms.values, lags) if rolling else []
+        return np.concatenate([[trace], procedure.residual_adfs(series, transforms), windows])
+
+    rows = len(raw.levels)
+    if rolling and procedure.options.refit:
+        rows += int((rolling.windows.stops - rolling.windows.starts).sum())
+    return _draw(raw.at_rank(0), statistics, rows, procedure, context, out).reshape(-1, width)
+
+
+def related_draws(
+    model: Vecm, rank: int, procedure: Procedure, context: Context, out: Outputs
+) -> Floats:
+    """Rebuild the series of ``model`` under a rank above 0, rerun ACE, and return the traces."""
+
+    def statistic(series: Floats) -> float:
+        return procedure.trace(procedure.transform(series).values, rank)[0]
+
+    return _draw(model.at_rank(rank), statistic, len(model.levels), procedure, context, out)
+
+
+def _draw(
+    null: VecmFit,
+    statistics: Callable[[Floats], Floats | float],
+    rows_smoothed: int,
+    procedure: Procedure,
+    context: Context,
+    out: Outputs,
+) -> Floats:
+    (n, rank), draws = null.alpha.shape, procedure.options.bootstrap
+    if draws:
+        warn_if_explosive(null, out)
+    recursion = null.recursion(origin(null.model.levels, null.model.terms))
+
+    def batch(rng: np.random.Generator, size: int) -> Floats:
+        flips = signs(rng, size, len(null.residuals))
+        return np.array([statistics(simulate(*recursion, row)) for row in flips])
+
+    size = int(np.clip(_VALUES_PER_BATCH // (rows_smoothed * n), 1, 25))
+    return run_draws(context, draws, batch, label=f"rank {rank}", batch=size)
