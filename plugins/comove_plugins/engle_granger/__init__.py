@@ -1,0 +1,54 @@
+"""Residual-based cointegration tests, and the regression of the first column on the others."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove_plugins.engle_granger.options import EngleGrangerOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class EngleGranger(Estimator):
+    """Engle-Granger and Phillips-Ouliaris tests, with OLS, FM-OLS or DOLS slopes."""
+
+    name = "engle-granger"
+    question = "Is the first series tied to the others in the long run?"
+    reading = (
+        "The first series is regressed on the others, and what is left is the spread. The series "
+        "are cointegrated if the spread keeps returning to zero; the half-life says how fast. "
+        "Without cointegration the regression is spurious, however well it fits. The result can "
+        "change with the series that comes first."
+    )
+    options_model = EngleGrangerOptions
+    needs = Needs(min_rows=20)
+    timeline = "spread"
+    check_options = (
+        {"bootstrap": 19},
+        {"bootstrap": 0, "lags": 1, "trend": "trend", "method": "dols"},
+    )
+
+    def fit(self, frame: pd.DataFrame, options: EngleGrangerOptions, context: Context) -> Result:
+        from comove_plugins.engle_granger.estimate import estimate
+
+        return estimate(frame, options, context)
+
+    def memory(self, rows: int, columns: int, options: EngleGrangerOptions) -> int:
+        usual = int(4 * (rows / 100) ** 0.25)
+        lags = options.lags if isinstance(options.lags, int) else usual
+        leads = (options.leads or usual) if options.method == "dols" else 0
+        return 64 * rows * columns * (min(max(lags, 2 * leads), rows // columns) + 3)
+
+
+@hookimpl
+def register_estimators() -> list[Estimator]:
+    return [EngleGranger()]
+
+
+@hookimpl
+def register_figures() -> dict[str, FigureFunction]:
+    from comove_plugins.engle_granger.plot import draw
+
+    return {EngleGranger.name: draw}

@@ -1,0 +1,45 @@
+"""Tests from published tables, with a critical value that always agrees with the p-value."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from scipy.optimize import brentq
+
+_FARTHEST = 2.0**30
+
+
+class TabulatedTest(NamedTuple):
+    """A statistic with its asymptotic p-value and critical value; NaN where there is no table."""
+
+    statistic: float
+    p_value: float = math.nan
+    critical_value: float = math.nan
+
+
+def tabulated_test(
+    statistic: float,
+    p_value: Callable[[float], float],
+    significance: float,
+    *,
+    lower_tail: bool = True,
+) -> TabulatedTest:
+    """Look the statistic up, and find the critical value by inverting the same function.
+
+    Libraries take the two from different tables, which can give opposite verdicts. The search
+    starts at the statistic, so they agree even where an approximation is not quite monotonic.
+    The critical value is infinite if the table does not reach the level.
+    """
+    if not math.isfinite(statistic):
+        return TabulatedTest(math.nan)
+    observed = float(p_value(statistic))
+    rejects = observed <= significance
+    reach = 1.0 if rejects == lower_tail else -1.0
+    while (p_value(statistic + reach) <= significance) == rejects:
+        reach *= 2
+        if abs(reach) > _FARTHEST + abs(statistic):
+            return TabulatedTest(statistic, observed, reach * math.inf)
+    critical = brentq(lambda value: p_value(value) - significance, statistic, statistic + reach)
+    return TabulatedTest(statistic, observed, float(critical))

@@ -1,0 +1,48 @@
+"""Five unit-root tests of each column, and the order of integration that they support."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove_plugins.unit_root.options import UnitRootOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class UnitRoot(Estimator):
+    """ADF, KPSS, Phillips-Perron, DF-GLS and Zivot-Andrews tests of each column."""
+
+    name = "unit-root"
+    question = "Does each series wander, or return to a mean?"
+    reading = (
+        "A series of order 0 returns to its mean or trend; one of order 1 wanders, and only its "
+        "changes are stable. Cointegration is a question about series of order 1. A small p-value "
+        "speaks for order 0 in every test but KPSS, where it speaks against. The order is what "
+        "most tests support, and a warning names those that disagree."
+    )
+    options_model = UnitRootOptions
+    needs = Needs(min_columns=1, min_rows=20)
+    check_options = ({"bootstrap": 19}, {"bootstrap": 0, "lags": 1, "trend": "trend"})
+
+    def fit(self, frame: pd.DataFrame, options: UnitRootOptions, context: Context) -> Result:
+        from comove_plugins.unit_root.estimate import estimate
+
+        return estimate(frame, options, context)
+
+    def memory(self, rows: int, columns: int, options: UnitRootOptions) -> int:
+        lags = options.lags if isinstance(options.lags, int) else int(12 * (rows / 100) ** 0.25)
+        return 48 * rows * (min(lags, rows) + columns + 20)
+
+
+@hookimpl
+def register_estimators() -> list[Estimator]:
+    return [UnitRoot()]
+
+
+@hookimpl
+def register_figures() -> dict[str, FigureFunction]:
+    from comove_plugins.unit_root.plot import draw
+
+    return {UnitRoot.name: draw}

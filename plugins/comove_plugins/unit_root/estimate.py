@@ -1,0 +1,152 @@
+"""From a frame to each column's order of integration: test the level, then the differences."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from comove.contract import Context, DataError, Outputs, Result, row_name
+from comove_plugins.numerics.adf import AdfRule
+from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
+from comove_plugins.numerics.compiled import Floats
+from comove_plugins.unit_root.battery import Outcome, run_test
+from comove_plugins.unit_root.draws import adf_draws
+from comove_plugins.unit_root.names import OF_DIFFERENCES, TITLES
+from comove_plugins.unit_root.options import UnitRootOptions
+
+_COLUMNS_DESCRIBED = 12
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The tests of one level or difference, and by test whether it points to stationarity."""
+
+    outcomes: dict[str, Outcome]
+    adf: BootstrapTest
+    votes: dict[str, bool]
+
+    @property
+    def stationary(self) -> bool:
+        """What most tests say. ADF breaks a tie."""
+        lead = 2 * sum(self.votes.values()) - len(self.votes)
+        return lead > 0 if lead else self.votes["adf"]
+
+    @property
+    def dissenters(self) -> list[str]:
+        return [TITLES[name] for name, vote in self.votes.items() if vote != self.stationary]
+
+
+def estimate(frame: pd.DataFrame, options: UnitRootOptions, context: Context) -> Result:
+    """Test each column, and report the order of integration that most tests support."""
+    _check_rows(len(frame), options)
+    out, orders, published, sentences, disputed = Outputs(), [], [], [], []
+    for name in frame.columns:
+        series = frame[name].to_numpy()
+        level = _examine(series, name, False, options, context, out)
+        change = _examine(np.diff(series), name, True, options, context, out)
+        order = _order(level.stationary, change.stationary)
+        orders.append(order)
+        rejects = (e.outcomes["adf"].test.p_value <= options.significance for e in (level, change))
+        published.append(_order(*rejects))
+
+        dissent = level.dissenters + [f"{t} on the differences" for t in change.dissenters if order]
+        out.parameter("order", order, name)
+        out.parameter("published_order", published[-1], name)
+        out.parameter("dissenting_tests", len(dissent), name)
+        if dissent:
+            disputed.append(f"'{name}' is I({order}) (against: {', '.join(dissent)})")
+        if (break_row := level.outcomes["zivot_andrews"].break_row) is not None:
+            out.parameter("break", row_name(frame.index, break_row), name)
+        out.series("level", series, name, causal=True)
+        sentences.append(
+            f"{name} is I({order}) (ADF {level.adf.statistic:.2f}, p = {level.adf.p_value:.3f}"
+            + (f"; against: {', '.join(dissent)})" if dissent else ")")
+        )
+    out.parameter("nobs", len(frame))
+    if disputed:
+        out.warn(f"The tests disagree. By most of them, {_listed(disputed)}.")
+
+    around = "a constant and a trend" if options.trend == "trend" else "a constant"
+    source = f"{options.bootstrap} wild-bootstrap draws" if options.bootstrap else "the tables"
+    finding = (
+        f"By the majority of the ADF, KPSS, Phillips-Perron, DF-GLS and Zivot-Andrews tests around "
+        f"{around} at the {100 * options.significance:g}% level ({len(frame)} observations, ADF "
+        f"p-values from {source}), {_listed(sentences)}."
+    )
+    return out.result(_verdict(orders), published_verdict=_verdict(published), finding=finding)
+
+
+def _order(level_is_stationary: bool, change_is_stationary: bool) -> int:
+    return 0 if level_is_stationary else 1 if change_is_stationary else 2
+
+
+def _verdict(orders: list[int]) -> str:
+    if len(set(orders)) > 1:
+        return "mixed orders of integration"
+    return ("stationary", "integrated of order 1", "integrated of order 2 or more")[orders[0]]
+
+
+def _listed(items: list[str]) -> str:
+    rest = len(items) - _COLUMNS_DESCRIBED
+    return "; ".join(items[:_COLUMNS_DESCRIBED]) + (f"; and {rest} more" if rest > 0 else "")
+
+
+def _check_rows(rows: int, options: UnitRootOptions) -> None:
+    if isinstance(options.lags, int):
+        needed = AdfRule.make(options.trend, options.lags, rows).rows_needed + 1
+        if rows < needed:
+            raise DataError(
+                f"Too few rows: {options.lags} lags need at least {needed}, and the sample has "
+                f"{rows}. Lower --lags, or use a longer period."
+            )
+    for flag, lags in (("--kpss-lags", options.kpss_lags), ("--bandwidth", options.bandwidth)):
+        if lags is not None and lags > rows - 3:
+            raise DataError(
+                f"Too few rows: {rows} allow {flag} to be at most {rows - 3}. Lower it."
+            )
+
+
+def _examine(
+    series: Floats,
+    column: str,
+    differenced: bool,
+    options: UnitRootOptions,
+    context: Context,
+    out: Outputs,
+) -> Evidence:
+    """Run and record the tests of a level or, around a constant, of its differences."""
+    names, suffix = (OF_DIFFERENCES, "_difference") if differenced else (tuple(TITLES), "")
+    trend, level = "constant" if differenced else options.trend, options.significance
+    outcomes = {name: run_test(name, series, trend, options) for name in names}
+    table = outcomes["adf"].test
+    if math.isnan(table.statistic):
+        raise DataError(
+            f"Column '{column}' has no random part that can be tested: it follows an exact rule, "
+            "such as a straight line, or hardly ever changes. Leave it out with --columns."
+        )
+    adf = BootstrapTest(*table, 0, 0, level)
+    if options.bootstrap:
+        lags, label = int(outcomes["adf"].lags), f"adf{suffix} {column}"
+        draws = adf_draws(series, trend, options.lags, lags, options.bootstrap, context, label)
+        adf = bootstrap_test(table.statistic, draws, level, lower_tail=True)
+
+    votes = {}
+    for name, outcome in outcomes.items():
+        test = adf if name == "adf" else BootstrapTest(*outcome.test, 0, 0, level)
+        hypothesis = "stationary" if name == "kpss" else "unit root"
+        hypothesis += " in the differences" if differenced else ""
+        tabulated = outcome.test.p_value
+        test.record(out, name + suffix, column, hypothesis=hypothesis, p_asymptotic=tabulated)
+        out.parameter(f"{name}{suffix}_lags", outcome.lags, column)
+        if math.isnan(test.statistic):
+            subject = f"the differences of '{column}'" if differenced else f"'{column}'"
+            out.warn(
+                f"The {TITLES[name]} test cannot be computed for {subject}: its regression is "
+                "singular. The other tests decide."
+            )
+        else:
+            votes[name] = test.rejects != (name == "kpss")
+    return Evidence(outcomes, adf, votes)

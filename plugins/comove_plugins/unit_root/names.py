@@ -1,0 +1,10 @@
+"""What the tests are called in outputs and in prose."""
+
+TITLES = {
+    "adf": "ADF",
+    "kpss": "KPSS",
+    "pp": "Phillips-Perron",
+    "dfgls": "DF-GLS",
+    "zivot_andrews": "Zivot-Andrews",
+}
+OF_DIFFERENCES = ("adf", "kpss", "pp")
