@@ -1,0 +1,55 @@
+"""Johansen's test in moving windows, with a threshold that allows for looking at all of them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove_plugins.rolling.options import RollingOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Rolling(Estimator):
+    """Johansen's trace test in moving or expanding windows, with dated episodes."""
+
+    name = "rolling"
+    question = "Were the series cointegrated at some time, and when?"
+    reading = (
+        "Each point is the trace test on the window that ends there, over its tabulated critical "
+        "value. Unrelated series pass 1 somewhere almost always, so only a stretch above the "
+        "bootstrap threshold for the maximum counts as an episode. The evidence for an episode "
+        "lies in the window that leads up to its dates."
+    )
+    options_model = RollingOptions
+    needs = Needs(min_rows=20)
+    timeline = "scaled_trace"
+    check_options = (
+        {"bootstrap": 19},
+        {"bootstrap": 19, "lags": 1, "window": 40},
+        {"bootstrap": 0, "lags": 0, "window": 40, "step": 3, "expanding": True},
+    )
+
+    def fit(self, frame: pd.DataFrame, options: RollingOptions, context: Context) -> Result:
+        from comove_plugins.rolling.estimate import estimate
+
+        return estimate(frame, options, context)
+
+    def memory(self, rows: int, columns: int, options: RollingOptions) -> int:
+        windows = max(rows - options.window_for(rows), 0) // options.step + 1
+        lags = options.lags if isinstance(options.lags, int) else int(4 * (rows / 100) ** 0.25)
+        regression = 48 * rows * (columns * (min(lags, rows) + 2) + 2)
+        return regression + windows * (16 * options.bootstrap + 80 * (columns + 2) ** 2)
+
+
+@hookimpl
+def register_estimators() -> list[Estimator]:
+    return [Rolling()]
+
+
+@hookimpl
+def register_figures() -> dict[str, FigureFunction]:
+    from comove_plugins.rolling.plot import draw
+
+    return {Rolling.name: draw}

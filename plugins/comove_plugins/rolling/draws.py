@@ -1,0 +1,42 @@
+"""The paths of the trace statistic when there is no cointegration anywhere in the sample."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from comove.contract import Context
+from comove_plugins.numerics.bootstrap import run_draws, signs
+from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.vecm import LagRule, VecmFit, origin
+from comove_plugins.numerics.vecm_kernels import choose_lags, simulate
+from comove_plugins.numerics.windows import Windows, window_traces
+
+_WORK_PER_BATCH = 5e7
+
+
+def trace_draws(
+    null: VecmFit,
+    rule: LagRule,
+    windows: Windows,
+    fixed_short_run: bool,
+    draws: int,
+    context: Context,
+) -> Floats:
+    """Return [draws, windows]: each draw rebuilds the whole sample and chooses its lags again."""
+    terms, (rows, n) = null.model.terms, null.model.levels.shape
+    recursion, by_row = null.recursion(origin(null.model.levels, terms)), terms.by_row()
+
+    def one_draw(flips: Floats) -> Floats:
+        levels = simulate(*recursion, flips)
+        lags = choose_lags(levels, *by_row, *rule) if rule.penalty else rule.most
+        if lags < 0:
+            return np.full(len(windows.stops), np.nan)
+        return window_traces(
+            floats(levels.T), lags, terms, windows, fixed_short_run=fixed_short_run
+        )
+
+    def batch(rng: np.random.Generator, size: int) -> list[Floats]:
+        return [one_draw(flips) for flips in signs(rng, size, len(null.residuals))]
+
+    work = rows * (n * (rule.most + 2) + 10) ** 2
+    return run_draws(context, draws, batch, batch=int(np.clip(_WORK_PER_BATCH / work, 1, 50)))

@@ -1,0 +1,211 @@
+"""From a frame to the rolling result: solve each window, screen it, and test the maximum."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from comove.contract import Context, DataError, OptionError, Outputs, Result, row_name
+from comove_plugins.numerics import rank_distribution
+from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
+from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.labels import distinct_labels
+from comove_plugins.numerics.rank_test import warn_if_explosive
+from comove_plugins.numerics.vecm import LagRule, Terms, Vecm, origin
+from comove_plugins.numerics.vecm_kernels import choose_lags
+from comove_plugins.numerics.windows import Windows, WindowSolutions, rows_needed, solve_windows
+from comove_plugins.rolling.draws import trace_draws
+from comove_plugins.rolling.options import USUAL_WINDOW, RollingOptions
+from comove_plugins.rolling.screen import adf_screen, stale_columns
+
+Flags = NDArray[np.bool_]
+HYPOTHESIS = "no cointegration in any window"
+_EPISODES_NAMED = 4
+
+
+def estimate(frame: pd.DataFrame, options: RollingOptions, context: Context) -> Result:
+    """Run Johansen's test in each window, and bootstrap the largest scaled trace under rank 0."""
+    window, level = options.window_for(len(frame)), options.significance
+    model = _full_sample(frame, window, options)
+    windows = Windows.make(len(frame), window, options.step, options.expanding)
+    fixed = options.short_run == "full-sample"
+    solved = solve_windows(model.levels, model.lags, model.terms, windows, fixed_short_run=fixed)
+
+    out = Outputs()
+    out.parameter("window", window)
+    out.parameter("windows", len(windows.stops))
+    out.parameter("lags", model.lags)
+    # A default window below the usual one would grow if rows were appended.
+    settled = options.window is not None or window == USUAL_WINDOW
+    causal = settled and not fixed and isinstance(options.lags, int)
+    critical = _add_paths(model, solved, windows, options, causal, out)
+    _add_screen(model, windows, options, context, settled, out)
+    sound = _sound_windows(frame, solved, windows, causal, out)
+
+    scaled = np.where(sound, solved.trace[:, 0] / critical, np.nan)
+    peak, n = float(np.nanmax(scaled)), len(model.names)
+    published_p = float(rank_distribution.p_value(peak * critical, n, options.deterministic))
+    if options.bootstrap:
+        null = model.at_rank(0)
+        warn_if_explosive(null, out)
+        draws = trace_draws(null, model.rule, windows, fixed, options.bootstrap, context)
+        draws /= critical
+        _add_pointwise(scaled, draws, windows, level, out)
+        test = bootstrap_test(peak, draws.max(axis=1, where=sound, initial=-np.inf), level)
+    else:
+        test = BootstrapTest(peak, published_p, 1.0, 0, 0, level)
+    test.record(out, "sup_trace", hypothesis=HYPOTHESIS, p_asymptotic=published_p)
+    active = scaled > test.critical_value
+    out.episodes("cointegration", active, t=windows.last_rows)
+    share = float(np.mean(scaled[sound] > 1))
+    out.parameter("share_above_one", share)
+
+    kind = "expanding windows of at least" if options.expanding else "windows of"
+    ends = windows.last_rows
+    finding = (
+        f"Johansen's trace test of rank 0 on {', '.join(model.names)} was run in {len(ends)} "
+        f"{kind} {window} {context.unit}s ({model.lags} lagged difference(s), deterministic "
+        f"terms: {options.deterministic}{', short run fixed at the full sample' if fixed else ''})"
+        f". The statistic exceeds its asymptotic {100 * level:g}% value in {100 * share:.1f}% of "
+        f"them, and peaks at {peak:.3f} times that value in the window that ends at "
+        f"{row_name(frame.index, ends[np.nanargmax(scaled)])}. "
+    )
+    return out.result(
+        _verdict(test.rejects),
+        headline="sup_trace",
+        published_verdict=_verdict(published_p <= level),
+        published_rejects=published_p <= level,
+        finding=finding + _conclusion(test, active, frame.index[ends]),
+    )
+
+
+def _verdict(rejects: bool) -> str:
+    return "cointegration in some windows" if rejects else "no cointegration"
+
+
+def _full_sample(frame: pd.DataFrame, window: int, options: RollingOptions) -> Vecm:
+    """Check the window, and fit the full sample with no more lags than a window can bear."""
+    (rows, n), names = frame.shape, list(frame.columns)
+    if options.rank > n:
+        raise OptionError(f"The rank of {n} series is at most {n}. Lower --rank.")
+    if window > rows:
+        raise DataError(
+            f"The window of {window} rows is longer than the sample, which has {rows}. "
+            "Lower --window, or use a longer period."
+        )
+    terms = Terms.make(rows, options.deterministic)
+    rule = LagRule.make(options.lags, rows, n)
+    most = min(rule.most, LagRule.make(options.lags, window, n).most)
+    if window < (needed := rows_needed(n, most, terms)):
+        raise DataError(
+            f"Too few rows in a window: {n} columns with {most} lag(s) need at least {needed}, and "
+            f"the window has {window}. Raise --window, or use fewer lags or columns."
+        )
+    model = Vecm.solve(frame.to_numpy(), names, most, terms)
+    if not (rule.penalty and most):
+        return model
+    rule = rule._replace(most=most)
+    centred = floats((model.levels - origin(model.levels, terms)).T)
+    lags = choose_lags(centred, *terms.by_row(), *rule)
+    return replace(Vecm.solve(model.levels, names, most if lags < 0 else lags, terms), rule=rule)
+
+
+def _add_paths(
+    model: Vecm,
+    solved: WindowSolutions,
+    windows: Windows,
+    options: RollingOptions,
+    causal: bool,
+    out: Outputs,
+) -> float:
+    """Add Johansen's statistics by window, and return the critical value of rank 0."""
+    n, t, trace = len(model.names), windows.last_rows, solved.trace
+    critical = rank_distribution.critical_value(
+        options.significance, np.arange(n, 0, -1), options.deterministic
+    )
+    rank = np.where(np.isnan(trace[:, 0]), np.nan, np.cumprod(trace >= critical, 1).sum(axis=1))
+    rows = distinct_labels(model.names, model.terms.restricted_names)
+    out.parameter("trace_asymptotic_critical", critical, range(n))
+    out.series("trace", trace, range(n), t=t, causal=causal)
+    out.series("scaled_trace", trace / critical, range(n), t=t, causal=causal)
+    out.series("rank", rank, t=t, causal=causal)
+    out.series("eigenvalue", solved.eigenvalues, range(1, n + 1), t=t, causal=causal)
+    relations = range(1, options.rank + 1)
+    out.series("beta", solved.beta(options.rank), rows, relations, t=t, causal=causal)
+    return float(critical[0])
+
+
+def _add_screen(
+    model: Vecm,
+    windows: Windows,
+    options: RollingOptions,
+    context: Context,
+    causal: bool,
+    out: Outputs,
+) -> None:
+    of_levels, of_differences = adf_screen(model.levels, windows, options.deterministic, context)
+    level, t = options.significance, windows.last_rows
+    integrated = ((of_levels > level) & (of_differences <= level)).all(axis=1)
+    out.series("adf_p", of_levels, model.names, t=t, causal=causal)
+    out.series("adf_difference_p", of_differences, model.names, t=t, causal=causal)
+    out.series("integrated", integrated, t=t, causal=causal)
+    out.parameter("share_integrated", integrated.mean())
+    if integrated.mean() < 0.5:
+        out.warn(
+            f"In {(~integrated).sum()} of {len(t)} windows the ADF tests do not find every series "
+            "I(1). A stationary series raises the trace statistic by itself: see 'integrated'."
+        )
+
+
+def _sound_windows(
+    frame: pd.DataFrame, solved: WindowSolutions, windows: Windows, causal: bool, out: Outputs
+) -> Flags:
+    """Flag the windows that are singular or hold a stale series, and return the others."""
+    stale = stale_columns(frame.to_numpy(), windows)
+    degenerate: Flags = stale.any(axis=1) | np.isnan(solved.eigenvalues[:, 0])
+    out.series("degenerate", degenerate, t=windows.last_rows, causal=causal)
+    if not degenerate.any():
+        return ~degenerate
+    still = ", ".join(f"'{name}'" for name in frame.columns[np.flatnonzero(stale.any(axis=0))])
+    cause = f"{still} did not move for half a window or more" if still else "series are collinear"
+    if degenerate.all():
+        raise DataError(
+            f"Every window is degenerate: {cause}. Raise --window, or leave a column out."
+        )
+    first, last = (row_name(frame.index, t) for t in windows.last_rows[degenerate][[0, -1]])
+    out.warn(
+        f"{degenerate.sum()} of {len(degenerate)} windows, ending between {first} and {last}, are "
+        f"degenerate: {cause}. They are flagged in 'degenerate', and take no part in the test."
+    )
+    return ~degenerate
+
+
+def _add_pointwise(
+    scaled: Floats, draws: Floats, windows: Windows, level: float, out: Outputs
+) -> None:
+    """Add the test of each window taken alone. The draws use the whole sample: it is not causal."""
+    tests = [bootstrap_test(*pair, level) for pair in zip(scaled, draws.T, strict=True)]
+    out.series("pointwise_threshold", [test.critical_value for test in tests], t=windows.last_rows)
+    out.series("pointwise_p", [test.p_value for test in tests], t=windows.last_rows)
+
+
+def _conclusion(test: BootstrapTest, active: Flags, ends: pd.Index) -> str:
+    if not test.draws:
+        return "No bootstrap was run, so this takes no account of the number of windows."
+    sentence = (
+        f"Allowing for the number of windows, the threshold is {test.critical_value:.3f} (wild "
+        f"bootstrap p = {test.p_value:.3f} from {test.draws} draws)"
+    )
+    edges = np.flatnonzero(np.diff(active, prepend=False, append=False)).reshape(-1, 2)
+    if not len(edges):
+        return f"{sentence}, so no window shows cointegration."
+    longest = sorted(edges.tolist(), key=lambda edge: edge[0] - edge[1])[:_EPISODES_NAMED]
+    spans = [
+        " to ".join(dict.fromkeys([row_name(ends, first), row_name(ends, stop - 1)]))
+        for first, stop in sorted(longest)
+    ]
+    more = f", and in {len(edges) - len(spans)} shorter episode(s)" * (len(edges) > len(spans))
+    return f"{sentence}. It is passed in the windows that end at {', '.join(spans)}{more}."
