@@ -1,0 +1,54 @@
+"""Cointegrating vectors that change smoothly, as sums of Chebyshev time polynomials."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove_plugins.chebyshev.options import ChebyshevOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Chebyshev(Estimator):
+    """Bierens and Martins' smoothly varying cointegrating vectors, and their constancy test."""
+
+    name = "chebyshev"
+    question = "Has the long-run relation changed smoothly over time?"
+    reading = (
+        "Beta is allowed to follow a few slow waves, and the test asks whether that fits better "
+        "than a constant beta. Such waves also fit unrelated series well, which misleads the "
+        "published chi-square test; the bootstrap allows for it. Unless constancy is rejected, "
+        "the movement in beta is no more than chance would give."
+    )
+    options_model = ChebyshevOptions
+    needs = Needs(min_rows=20)
+    timeline = "spread"
+    check_options = (
+        {"bootstrap": 19},
+        {"bootstrap": 0, "lags": 1, "order": 2, "rank": 1, "varying_intercept": True},
+    )
+
+    def fit(self, frame: pd.DataFrame, options: ChebyshevOptions, context: Context) -> Result:
+        from comove_plugins.chebyshev.estimate import estimate
+
+        return estimate(frame, options, context)
+
+    def memory(self, rows: int, columns: int, options: ChebyshevOptions) -> int:
+        lags = options.lags if isinstance(options.lags, int) else int(4 * (rows / 100) ** 0.25)
+        order = options.order if isinstance(options.order, int) else options.max_order
+        lags, order = (min(count, rows // columns) for count in (lags, order))
+        return 8 * rows * (8 * (columns + 1) * (lags + order + 3) + (lags + 1) * order)
+
+
+@hookimpl
+def register_estimators() -> list[Estimator]:
+    return [Chebyshev()]
+
+
+@hookimpl
+def register_figures() -> dict[str, FigureFunction]:
+    from comove_plugins.chebyshev.plot import draw
+
+    return {Chebyshev.name: draw}
