@@ -47,11 +47,16 @@ class ReadSettings(Options):
     header_row: int | None = Field(
         default=None, ge=0, description="The row that holds the names, from 1; 0 if none does."
     )
+    first_row: int | None = Field(
+        default=None, ge=1, description="The first row of values, from 1."
+    )
     last_row: int | None = Field(
         default=None, ge=1, description="The last row to read, from 1. Later rows are skipped."
     )
-    layout: Literal["wide", "long", "dates-as-columns"] | None = Field(
-        default=None, description="A column for each variable, a row for each value, or sideways."
+    layout: Literal["wide", "long", "dates-as-columns", "side-by-side"] | None = Field(
+        default=None,
+        description="A column for each variable, a row for each value, a row for each variable, "
+        "or blocks with their own dates.",
     )
     name_column: tuple[str, ...] = Field(
         default=(), description="The column(s) that name the variables, if the layout is not wide."
@@ -68,7 +73,7 @@ class ReadSettings(Options):
     date_format: str | None = Field(
         default=None,
         description="A strptime format such as %d%m%Y, or excel, excel-1904, unix, unix-ms, "
-        "year.month or decimal-year.",
+        "year.month, year.quarter or decimal-year.",
     )
     last_year: int | None = Field(
         default=None,

@@ -1,0 +1,244 @@
+"""Reading a whole column of dates. What one date leaves open, the others decide."""
+
+from __future__ import annotations
+
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from comove.contract import DataError, OptionError
+from comove.data.reading.cells import NUMBER, Column, Mask, Positions, Table, quoted
+from comove.data.reading.spellings import Written, read_clock, read_date
+from comove.data.reading.stamps import NUMERIC_FORMATS, Times, days_from, read_numeric, without_zone
+from comove.data.settings import ReadSettings
+
+_DATE_AND_CLOCK = r"(?s)^(?P<date>.*?)(?:[Tt ,_]+(?P<clock>(?:\d\d?:\d\d|\d{6}(?:[Z+\-]|$)).*))?$"
+_ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}
+_ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+# One reading of the dates wins if it fills its calendar this many times better than the other.
+_CLEARLY_BETTER = 4
+_UNREAD = Written(0, 0, 0, "")
+
+
+def read_dates(table: Table, column: Column, settings: ReadSettings, notes: list[str]) -> Times:
+    """Return each row's time, without a zone. A period is stamped with its first day.
+
+    Rows of another frequency than ``settings.frequency``, in a column that mixes them, get NaT.
+    """
+    if column.times is not None:
+        local = column.times.tz_localize(None).as_unit("us").to_numpy()
+        if column.times.tz is None:
+            return local
+        utc = column.times.tz_convert(None).as_unit("us").to_numpy()
+        return without_zone(local, utc, settings, notes)
+    if settings.date_format and settings.date_format not in NUMERIC_FORMATS:
+        return _by_format(table, column, settings, notes)
+    times = read_numeric(table, column, settings, notes)
+    return _from_text(table, column, settings, notes) if times is None else times
+
+
+def _no_date(table: Table, column: Column, bad: Mask, how: str = "") -> DataError:
+    position = bad.argmax()
+    return DataError(
+        f"Column '{column.name}' holds {quoted([column.text(position)])} in "
+        f"{table.place(position)}, which is not a date{how}. Correct it, or pass --date-format, "
+        "--date-column or --undated; --first-row and --last-row leave rows out."
+    )
+
+
+def _by_format(table: Table, column: Column, settings: ReadSettings, notes: list[str]) -> Times:
+    pattern = str(settings.date_format)
+    if "%y" not in pattern.lower() and "%G" not in pattern:
+        raise OptionError(
+            f"--date-format '{pattern}' has no year. Write it like %d/%m/%Y, or choose from: "
+            f"{', '.join(NUMERIC_FORMATS)}."
+        )
+    codes, texts = column.distinct()
+    stamps = []
+    for code, text in enumerate(texts):
+        # A spreadsheet drops the zero from 01022020.
+        width = len(datetime(2000, 10, 10).strftime(pattern)) if text.isdecimal() else 0
+        try:
+            stamps.append(datetime.strptime(text.zfill(width), pattern))
+        except ValueError:
+            raise _no_date(table, column, codes == code, f" like {pattern}") from None
+    if "%y" in pattern:
+        years = _full_years(np.array([stamp.year % 100 for stamp in stamps]), settings)
+        stamps = [stamp.replace(year=int(y)) for stamp, y in zip(stamps, years, strict=True)]
+        notes.append(_century_note(years))
+    local = np.array([stamp.replace(tzinfo=None) for stamp in stamps], "datetime64[us]")
+    if stamps[0].tzinfo is None:
+        return local[codes]
+    utc = local - np.array([stamp.utcoffset() for stamp in stamps], "timedelta64[us]")
+    return without_zone(local[codes], utc[codes], settings, notes)
+
+
+def _from_text(table: Table, column: Column, settings: ReadSettings, notes: list[str]) -> Times:
+    texts = column.texts
+    if column.count(NUMBER):  # 1990.0, and a date that runs on into its time
+        texts = pc.replace_substring_regex(texts, r"^(\d{4,8})\.0+$", r"\1")
+        texts = pc.replace_substring_regex(texts, r"^(\d{8})(\d\d)(\d\d(?:\d\d)?)$", r"\1 \2:\3")
+    split = pc.extract_regex(texts, _DATE_AND_CLOCK)
+    codes, texts = Column("", column.kinds, split.field("date")).distinct()
+    written = [read_date(text) or _UNREAD for text in texts]
+    if _UNREAD in written:
+        raise _no_date(table, column, codes == written.index(_UNREAD))
+    days = _days(table, column, codes, written, settings, notes)
+    days[~_of_one_precision(table, column, codes, written, settings, notes)] = np.datetime64("NaT")
+    clock_codes, clock_texts = Column("", column.kinds, split.field("clock")).distinct()
+    clocks = []
+    for code, text in enumerate(clock_texts):
+        if (clock := read_clock(text)) is None:
+            raise _no_date(table, column, clock_codes == code, " with a time and a known zone")
+        clocks.append(clock)
+    since_midnight = np.array([clock[0] for clock in clocks], "timedelta64[us]")
+    local: Times = days[codes] + since_midnight[clock_codes]
+    zoned = np.array([clock[1] is not None for clock in clocks])
+    if not zoned.any():
+        return local
+    if not zoned.all() and since_midnight.any():
+        raise _no_date(table, column, ~zoned[clock_codes], " with a zone, as others are")
+    offsets = np.array([clock[1] or 0 for clock in clocks], "timedelta64[m]")
+    return without_zone(local, local - offsets[clock_codes], settings, notes)
+
+
+def _days(
+    table: Table,
+    column: Column,
+    codes: Positions,
+    written: list[Written],
+    settings: ReadSettings,
+    notes: list[str],
+) -> Times:
+    """Turn the distinct dates, in the order of the file, into days."""
+    parts = np.array([item[:3] for item in written])
+    short = np.array([item.short_year for item in written])
+    forms = np.array([item.form for item in written])
+    if (forms == "numbered").all() and parts[:, 1].max() == 4 and np.ptp(parts[:, 0]) > 0:
+        parts[:, 1] = 3 * parts[:, 1] - 2
+        notes.append(f"Read dates like '{column.text(0)}' as quarters, since none is above 4.")
+    if settings.date_order == "ymd":  # 20-Jan-31
+        turned = short & (forms == "named")
+        parts[turned] = parts[turned, ::-1]
+    unordered = forms == "unordered"
+
+    def reading(order: str) -> Times:
+        ordered = np.where(unordered[:, None], parts[:, _ORDERS[order]], parts)
+        if short.any():
+            ordered[short, 0] = _full_years(ordered[short, 0], settings)
+        return days_from(*ordered.T)
+
+    order, how = settings.date_order or "ymd", ""
+    if unordered.any():
+        if settings.date_order is None:
+            orders = [*_ORDERS] if short[unordered].all() else ["dmy", "mdy"]
+            order = _choose_order(table, column, codes, {x: reading(x) for x in orders})
+        how = f" with the {_ORDER_WORDS[order]} (--date-order)"
+        example = column.text(unordered[codes].argmax())
+        notes.append(f"Read dates like '{example}' with the {_ORDER_WORDS[order]}.")
+    days = reading(order)
+    if np.isnat(days).any():
+        raise _no_date(table, column, np.isnat(days)[codes], how)
+    if unordered.any() and not unordered.all() and not _in_order(days):
+        raise DataError(
+            f"Column '{column.name}' mixes dates like '{column.text(unordered[codes].argmax())}' "
+            f"and '{column.text(unordered[codes].argmin())}', out of order: a spreadsheet may have "
+            "swapped day and month in some. Write them all alike."
+        )
+    if short.any():
+        yearless = all(item.precision == "monthly" for item in written) and len(written) > 1
+        if yearless and (not _in_order(days) or np.ptp(parts[:, 1]) == 0):
+            raise DataError(
+                f"In dates like '{column.text(0)}' the number may be a year or a day. If it is "
+                "the year, pass --date-format, such as %b-%y; if not, add the year."
+            )
+        notes.append(_century_note(pd.DatetimeIndex(days[short]).year.to_numpy()))
+    return days
+
+
+def _in_order(days: Times) -> bool:
+    steps = np.diff(days[~np.isnat(days)]).astype(np.int64)
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _coverage(days: Times) -> float:
+    """The share of its span that a calendar fills at its usual step: 1 if it has no gaps."""
+    steps = np.diff(np.unique(days[~np.isnat(days)])).astype(np.float64)
+    return float(np.quantile(steps, 0.5, method="lower") / steps.mean()) if steps.size else 1.0
+
+
+def _choose_order(
+    table: Table, column: Column, codes: Positions, readings: dict[str, Times]
+) -> str:
+    """Pick the order that makes all dates valid or, if several do, a far more even calendar.
+
+    Read the wrong way, the firsts of the months fall on twelve days of each January.
+    """
+    failures = {order: int(np.isnat(days).sum()) for order, days in readings.items()}
+    fewest = min(failures.values())
+    others = [order for order in readings if order != "ymd" and failures[order] == fewest]
+    if "ymd" in readings and others and not _in_order(readings["ymd"]):
+        del readings["ymd"]
+    # An order that fails on a row or two stays in, or one misprint could turn all the others.
+    tolerated = fewest + max(1, len(next(iter(readings.values()))) // 50)
+    coverage = {x: _coverage(days) for x, days in readings.items() if failures[x] <= tolerated}
+    best = max(coverage.values())
+    left = [order for order in coverage if coverage[order] * _CLEARLY_BETTER > best]
+    left = [order for order in left if failures[order] == min(failures[x] for x in left)]
+    chosen = readings[left[0]]
+    for rival in left[1:]:
+        if not failures[rival] and (differ := readings[rival] != chosen).any():
+            position = differ[codes].argmax()
+            both = (str(readings[x][codes[position]])[:10] for x in (left[0], rival))
+            raise DataError(
+                f"The date '{column.text(position)}' in {table.place(position)} may be "
+                f"{' or '.join(both)}, and the other dates do not settle it. Pass --date-order "
+                f"{left[0]} or --date-order {rival}."
+            )
+    return left[0]
+
+
+def _full_years(short: NDArray[Any], settings: ReadSettings) -> NDArray[Any]:
+    """Give two-digit years the centuries that keep them together, and out of the future."""
+    latest = settings.last_year
+    if latest is None:
+        present = np.unique(short % 100)
+        gaps = np.diff(present, append=present[0] + 100)
+        last = int(present[len(gaps) - 1 - gaps[::-1].argmax()])
+        # Years that run on from 99 to 00 may end in forecasts.
+        horizon = date.today().year + (1 if last == present[-1] else 30)
+        latest = horizon - (horizon - last) % 100 if gaps.max() > 1 else date.today().year
+    return np.asarray(latest - (latest - short) % 100)
+
+
+def _century_note(years: NDArray[Any]) -> str:
+    return f"Read two-digit years as {years.min()} to {years.max()}; --last-year moves them."
+
+
+def _of_one_precision(
+    table: Table,
+    column: Column,
+    codes: Positions,
+    written: list[Written],
+    settings: ReadSettings,
+    notes: list[str],
+) -> Mask:
+    """Refuse years, quarters and months in one column, unless --frequency picks among them."""
+    precisions = np.array([item.precision for item in written])
+    keep: Mask = precisions == precisions[0]
+    if keep.all():
+        return keep
+    if settings.frequency not in precisions:
+        other = keep[codes].argmin()
+        raise DataError(
+            f"Column '{column.name}' mixes {precisions[0]} dates ('{column.text(0)}') with "
+            f"{precisions[codes[other]]} ones ('{column.text(other)}' in {table.place(other)}). "
+            "Write them all alike, or keep one kind with --frequency."
+        )
+    keep = precisions == settings.frequency
+    notes.append(f"Skipped {(~keep[codes]).sum()} date(s) that are not {settings.frequency}.")
+    return keep

@@ -1,0 +1,82 @@
+"""Finding the columns that say which variable a row belongs to."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from comove.contract import DataError
+from comove.data.reading.cells import EMPTY, WORD, Column, Positions, Table
+from comove.data.reading.vocabulary import IDENTIFIER_NAMES, plain, tidy
+from comove.data.settings import ReadSettings
+
+
+def is_identifier(column: Column) -> bool:
+    """Tell whether a column is called what columns of names are called."""
+    return plain(column.name) in IDENTIFIER_NAMES
+
+
+def _paired(left: Positions, right: Positions) -> Positions:
+    return pd.factorize(left * (right.max() + 1) + right)[0]
+
+
+def identify(
+    table: Table, when: NDArray[Any], settings: ReadSettings
+) -> tuple[list[int], Positions, list[str]]:
+    """Find the fewest columns that tell apart the rows with equal ``when``.
+
+    Returns
+    -------
+    The positions of those columns (none if there are none), each row's variable as a code, and
+    each code's name.
+    """
+    given = [table.position(name) for name in settings.name_column]
+    used = given or _search(table, pd.factorize(when)[0])
+    codes = np.zeros(len(when), np.intp)
+    labels = []
+    for j in used:
+        column = table.columns[j]
+        own, texts = column.distinct()
+        codes = _paired(codes, own)
+        labels.append((own, texts))
+    firsts = np.unique(codes, return_index=True)[1]
+    names = [tidy(" ".join(texts[own[i]] for own, texts in labels)) for i in firsts]
+    if used and "" in names:
+        raise DataError(
+            f"Column '{table.columns[used[0]].name}' names the variables, but is empty in "
+            f"{table.place(firsts[names.index('')])}. Fill it in, or pass --name-column."
+        )
+    return used, codes, names
+
+
+def _search(table: Table, keys: Positions) -> list[int]:
+    height, periods = len(keys), keys.max() + 1
+    candidates = {}
+    for j, column in enumerate(table.columns):
+        worded = column.count(WORD) > 0 and not column.is_numeric
+        if worded or (is_identifier(column) and periods < height):
+            codes = column.distinct()[0]
+            # A remark or a flag is mostly empty, and a serial number is new in every row.
+            serial = periods > 1 and codes.max() + 1 > max(2, 0.75 * height)
+            if not serial and 2 * column.count(EMPTY) < height:
+                candidates[j] = codes
+    used: list[int] = []
+    while candidates and keys.max() + 1 < height:
+        split = {j: _paired(keys, codes) for j, codes in candidates.items()}
+        best = max(split, key=lambda j: (split[j].max(), is_identifier(table.columns[j])))
+        gain = split[best].max() - keys.max()
+        # A word that differs in one repeated row marks a revision, not another variable.
+        needed = 1 if periods == 1 or is_identifier(table.columns[best]) else max(2, periods / 10)
+        if gain < needed:
+            break
+        used.append(best)
+        keys = split[best]
+        del candidates[best]
+    if used:
+        return sorted(used)
+    named = [j for j in candidates if is_identifier(table.columns[j])]
+    varying = [j for j in named if candidates[j].any()]
+    return (varying or named or (list(candidates) if periods == 1 else []))[:1]
