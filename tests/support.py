@@ -1,6 +1,9 @@
 """Helpers that tests share."""
 
 import json
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -59,3 +62,34 @@ def assert_calibrated(p_values):
     """Fail if a test of true size 5% would reject this often less than once in 1,000 times."""
     rejections = sum(p <= 0.05 for p in p_values)
     assert rejections <= binom.ppf(0.999, len(p_values), 0.05), f"{rejections}/{len(p_values)}"
+
+
+def start(*words, **settings):
+    """Start the command line as a real process."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([sys.executable, "-m", "comove", *map(str, words)], **pipes | settings)
+
+
+def wait_for(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.01)
+
+
+def count_lines(path):
+    return len(Path(path).read_text().splitlines()) if Path(path).exists() else 0
+
+
+def write_experiment(*sections, name="trial"):
+    """Write trial.toml, whose [[runs]] sections use the toy estimator on walks.csv."""
+    runs = [f'[[runs]]\nestimator = "toy"\ndataset = "walks"\n{section}\n' for section in sections]
+    head = f'name = "{name}"\n[datasets.walks]\nfiles = ["walks.csv"]\n'
+    Path(f"{name}.toml").write_text(head + "".join(runs))
+    return f"{name}.toml"
+
+
+def contents(catalog):
+    """Every finished run's outputs, keyed by what was asked and not by when."""
+    runs = catalog.sql("select run_id, variables, options from runs where status = 'done'")
+    return {(r.variables, r.options): catalog.result(r.run_id) for r in runs.itertuples()}

@@ -24,7 +24,6 @@ COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#00
 GREY = "#555555"
 COLOR_MAP = "viridis"
 WIDTH = 9.0
-_LEGEND_LIMIT = 10
 _BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0}
 
 STYLE: dict[str, Any] = {
@@ -89,7 +88,10 @@ def draw_series(
     for path in paths:
         times = result.sample.axis(path.t)
         parts = [path.label] if one_sublabel else [path.label, path.sublabel]
-        style = {"label": ", ".join(filter(None, parts)), "marker": "o" if len(times) == 1 else ""}
+        style: dict[str, Any] = {
+            "label": ", ".join(filter(None, parts)),
+            "marker": "o" if len(times) == 1 else "",
+        }
         (drawn,) = axes.plot(times, path.value, **(style | line))
         if bands and path.lower is not None and path.upper is not None:
             color = drawn.get_color()
@@ -119,21 +121,28 @@ def draw_surface(
     axes: Axes, result: Result, surface: Surface, limits: tuple[float, float] | None = None
 ) -> None:
     """Draw a heat map on a log period axis, outline what passes the threshold, veil the rest."""
-    times, period = result.sample.axis(surface.t), surface.period
+    # A page cannot show more columns than this, and a long sample's would take minutes to draw.
+    most_columns = 2000
+    kept = np.linspace(0, len(surface.t) - 1, min(len(surface.t), most_columns)).round().astype(int)
+    times, period = result.sample.axis(surface.t[kept]), surface.period
+    value, reliable = surface.value[:, kept], surface.reliable[:, kept]
     mesh = axes.pcolormesh(
         times,
         period,
-        surface.value,
+        value,
         shading="nearest",
         norm=Normalize(*limits) if limits else None,
         rasterized=True,
     )
-    if min(surface.value.shape) > 1:
-        excess = surface.value - surface.threshold[:, None]
+    if min(value.shape) > 1:
+        axes.set_xlim(times[0], times[-1])
+        excess = value - surface.threshold[:, None]
         if (excess > 0).any() and (excess < 0).any():
-            axes.contour(times, period, excess, [0], colors="black", linewidths=0.8)
-        if not surface.reliable.all():
-            axes.contourf(times, period, ~surface.reliable, [0.5, 1.5], colors="white", alpha=0.6)
+            # Thousands of small patches need a finer pen.
+            width = 0.8 if len(times) <= most_columns // 2 else 0.45
+            axes.contour(times, period, excess, [0], colors="black", linewidths=width)
+        if not reliable.all():
+            axes.contourf(times, period, ~reliable, [0.5, 1.5], colors="white", alpha=0.6, zorder=2)
     if period[0] > 0 and len(period) > 1:
         axes.set_yscale("log", base=2)
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
@@ -146,7 +155,7 @@ def draw_surface(
     axes.figure.colorbar(mesh, cax=bar, label=surface.name.replace("_", " "))
 
 
-def legend(axes: Axes) -> None:
+def legend(axes: Axes, limit: int = 10) -> None:
     """Put a legend to the right of the panel, if anything in it has a label."""
     artists = [*axes.lines, *axes.patches, *axes.collections]
     # matplotlib calls unlabelled artists _child0, ...; a user's own "_name" must still show.
@@ -154,7 +163,7 @@ def legend(axes: Axes) -> None:
     named = [a for a in artists if a.get_label() and not str(a.get_label()).startswith(unnamed)]
     if not named:
         return
-    shown = named[:_LEGEND_LIMIT]
+    shown = named[:limit]
     title = f"first {len(shown)} of {len(named)}" if len(named) > len(shown) else None
     box = axes.legend(shown, ["-"] * len(shown), title=title, **_BESIDE)
     for text, artist in zip(box.get_texts(), shown, strict=True):

@@ -83,12 +83,13 @@ def wide(records: Records, sample: Sample, name: str) -> Any:
     if any(episode.name == name for episode in records.episodes):
         episodes = tidy(records, sample, "episodes")
         return episodes[episodes["name"] == name].reset_index(drop=True)
-    known = dict.fromkeys(record.name for kind in records for record in kind)
-    raise KeyError(unknown_name("output", name, known))
+    raise KeyError(unknown_name("output", name, records.names()))
 
 
 def _index(record: Series | Surface, sample: Sample) -> pd.Index[Any]:
-    return pd.Index(sample.axis(record.t), name="t" if sample.time is None else "time")
+    name = "t" if sample.time is None else "time"
+    index: pd.Index[Any] = pd.Index(sample.axis(record.t), name=name)
+    return index
 
 
 def _used_levels(keys: Sequence[tuple[str, ...]], names: Sequence[str]) -> pd.Index[Any] | None:
@@ -110,7 +111,7 @@ def _table(name: str, keys: Sequence[tuple[str, str, str]], values: Sequence[Any
         return column
     # unstack sorts, which would put "10" before "2" and reorder the variables.
     return column.unstack().reindex(
-        index=index.droplevel(-1).unique(), columns=index.get_level_values(-1).unique()
+        index=column.droplevel(-1).index.unique(), columns=index.get_level_values(-1).unique()
     )
 
 

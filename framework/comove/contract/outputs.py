@@ -112,7 +112,7 @@ class Outputs:
         rows = _rows(t, len(paths))
         bands = [None if b is None else np.broadcast_to(b, paths.shape) for b in (lower, upper)]
         for where, row, column in _cells(name, paths.shape[1:], label, sublabel):
-            pick = (slice(None), *where)
+            pick: Any = (slice(None), *where)
             low, high = (_band(None if band is None else band[pick]) for band in bands)
             self._series.append(
                 Series(name, row, column, rows, frozen(paths[pick]), low, high, bool(causal))

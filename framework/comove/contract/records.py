@@ -82,6 +82,11 @@ class Records(NamedTuple):
     surfaces: tuple[Surface, ...] = ()
     episodes: tuple[Episode, ...] = ()
 
+    def names(self, *kinds: str) -> list[str]:
+        """List the outputs' names, of these kinds or of all."""
+        records = (record for kind in kinds or self._fields for record in getattr(self, kind))
+        return list(dict.fromkeys(record.name for record in records))
+
 
 def same(left: object, right: object) -> bool:
     """Compare records exactly, taking NaN as equal to NaN."""

@@ -107,7 +107,7 @@ class Result:
 
     def names(self) -> list[str]:
         """List the names of the outputs."""
-        return list(dict.fromkeys(record.name for kind in self.records for record in kind))
+        return self.records.names()
 
     def __contains__(self, name: str) -> bool:
         return name in self.names()

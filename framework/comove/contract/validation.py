@@ -58,9 +58,11 @@ def _naming_problems(records: Records) -> Iterator[str]:
             if key in seen:
                 yield f"{key} is among the {kind} twice"
             seen.add(key)
-        for name in {output.name for output in outputs}:
-            if not isinstance(name, str) or not _NAME.fullmatch(name):
-                yield f"the output name {name!r} must be letters, digits and underscores"
+            if any("\0" in part for part in output if isinstance(part, str)):
+                yield f"{key} holds a NUL character"
+    for name in records.names():
+        if not isinstance(name, str) or not _NAME.fullmatch(name):
+            yield f"the output name {name!r} must be letters, digits and underscores"
 
 
 def _rows_fit(t: Rows, rows: int) -> bool:

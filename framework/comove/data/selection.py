@@ -157,7 +157,7 @@ def _complete_rows(
         return ", ".join(f"'{selection.columns[i]}'" for i in np.flatnonzero(rows.any(axis=0)))
 
     if not keep.size:
-        empty = missing.all(axis=0, keepdims=True)
+        empty = np.atleast_2d(missing.all(axis=0))
         raise DataError(
             f"No row has a value in every column: {names(empty if empty.any() else missing)} "
             "are missing. Choose other columns or another period."

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from comove import plotting
-from comove.contract import OptionError, Result
+from comove.contract import OptionError, Result, unknown_name
 from comove.present.text import printable
 from comove.registry import Registry
 
@@ -84,23 +84,20 @@ def save(figure: Figure, path: Path) -> None:
 
 
 def _draw_default(result: Result, figure: Figure, only: str | None) -> None:
-    from comove.contract import unknown_name
-
     records = result.records
     surfaces = [s for s in records.surfaces if only in (None, s.name)][: _MOST_PANELS // 2]
-    names = [n for n in dict.fromkeys(p.name for p in records.series) if only in (None, n)]
+    names = [name for name in records.names("series") if only in (None, name)]
     names = names[: _MOST_PANELS - len(surfaces)]
     if not surfaces and not names:
         if only is not None:
-            known = dict.fromkeys(r.name for r in (*records.series, *records.surfaces))
-            raise OptionError(unknown_name("series", only, known))
+            raise OptionError(unknown_name("series", only, records.names("series", "surfaces")))
         _draw_bars(result, figure.subplots())
         return
     count = len(surfaces) + len(names)
     panels = plotting.panels(figure, count, height=3.6 if count == 1 else 2.2)
     for axes, surface in zip(panels, surfaces, strict=False):
         plotting.draw_surface(axes, result, surface)
-        axes.set_title(" ".join(surface[:3]).replace("_", " ", surface.name.count("_")))
+        axes.set_title(" ".join(surface[:3]))
     for axes, name in zip(panels[len(surfaces) :], names, strict=True):
         plotting.draw_series(axes, result, name)
         plotting.shade_episodes(axes, result)

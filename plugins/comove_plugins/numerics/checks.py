@@ -15,7 +15,7 @@ def dependent_columns(matrix: ArrayLike) -> list[int]:
     """Return the first column that earlier ones span, last, after those that span it."""
     columns = np.asarray(matrix, dtype=np.float64)
     lengths = np.linalg.norm(columns, axis=0)
-    triangle = np.linalg.qr(columns / np.where(lengths > 0, lengths, 1), mode="r")
+    triangle = np.asarray(np.linalg.qr(columns / np.where(lengths > 0, lengths, 1), mode="r"))
     weak = np.flatnonzero(np.abs(np.diag(triangle)) < COLLINEAR)
     if not weak.size:
         return []

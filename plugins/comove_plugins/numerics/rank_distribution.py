@@ -15,7 +15,7 @@ Floats = NDArray[np.float64]
 Statistic = Literal["trace", "max_eigen"]
 
 # Mean, then variance, on: m², m, √m, 1, [m = 1], [m = 2].
-_SURFACES = {
+_SURFACES: dict[str, dict[str, tuple[tuple[float, ...], ...]]] = {
     "trace": {
         "none": ((2, -1.00, 0, 0.07, 0.07, 0), (3, -0.33, 0, -0.55, 0, 0)),
         "restricted-constant": ((2, 2.01, 0, 0, 0.06, 0.05), (3, 3.60, 0, 0.75, -0.4, -0.3)),

@@ -62,7 +62,7 @@ class Terms:
 
     @property
     def count(self) -> int:
-        return self.restricted.shape[1] + self.unrestricted.shape[1]
+        return len(self.restricted_names) + len(self.unrestricted_names)
 
     def by_row(self) -> tuple[Floats, Floats]:
         """Return (restricted, unrestricted) in the layout that the kernels take."""

@@ -173,7 +173,7 @@ def rank_problem(
         for j in range(i + 1):
             factor[i, j] = products[order[i], order[j]]
     if cholesky(factor, size) and canonical_matrix(factor, free + n * lags, width, out):
-        return rows - lags - 1
+        return int(rows - lags - 1)
     return 0
 
 

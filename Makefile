@@ -1,0 +1,38 @@
+# Every target sets up what it needs, in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint wheel-check catalog docs calibration bench
+
+.venv/ready: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -e ".[dev]"
+	touch $@
+
+demo: .venv/ready
+	$(BIN)/comove demo
+
+test: .venv/ready
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+	$(BIN)/lint-imports
+
+wheel-check: .venv/ready
+	bash .ci/check-wheel
+
+catalog: .venv/ready
+	$(BIN)/python -m tools.tracked_catalog build
+
+docs: .venv/ready
+	$(BIN)/python -m tools.option_tables
+
+calibration: .venv/ready
+	$(BIN)/python -m calibration
+
+bench: .venv/ready
+	$(BIN)/python -m pip install --quiet -e ".[bench]"
+	$(BIN)/python -m benchmarks

@@ -1,0 +1,245 @@
+"""The catalog, as Python programs and the commands use it."""
+
+from __future__ import annotations
+
+import logging
+import os
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from comove.contract import CatalogError, ComoveError, OptionError, unknown_name
+from comove.contract.context import Progress
+from comove.data.dataset import Dataset
+from comove.data.loading import load_dataset
+from comove.present.fitted import FittedResult
+from comove.registry import Registry
+from comove.runs import batch, screening, study, tasks, verify
+from comove.runs.experiment import plan_experiment
+from comove.runs.fitting import Request, compute, split_keywords
+from comove.runs.sources import Source
+from comove.store import datasets, runs
+from comove.store.database import Database
+from comove.store.datasets import DatasetVersion
+from comove.store.runs import Outcome, Run
+
+__all__ = ["Catalog", "Run"]
+
+Location = str | os.PathLike[str]
+
+
+class Catalog:
+    """Datasets, and the runs made on them. The first write creates it; reading never does.
+
+    Parameters
+    ----------
+    location : a file's path or a PostgreSQL URL; by default COMOVE_CATALOG, else catalog.sqlite.
+    registry : the plugins to use, by default the installed ones. With a registry of your own,
+        studies and experiments run in this process.
+    on_progress : called with (step, done, total).
+    on_note : called with each remark on how data were read; by default they are logged as INFO.
+    """
+
+    def __init__(
+        self,
+        location: Location | None = None,
+        *,
+        registry: Registry | None = None,
+        on_progress: Progress | None = None,
+        on_note: Callable[[str], None] | None = None,
+    ) -> None:
+        self.database = Database(location)
+        self.registry = registry or Registry.installed()
+        self._own_plugins = registry is not None
+        self._on_progress = on_progress
+        self._on_note = on_note or logging.getLogger("comove").info
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Catalog({self.database.label!r})"
+
+    def close(self) -> None:
+        """Release the database."""
+        self.database.close()
+
+    def add_dataset(self, name: str, data: Any, /, **settings: Any) -> DatasetVersion:
+        """Register a frame or files; changed data under the same name make a new version.
+
+        ``settings`` are the flags of ``comove data add``, with underscores.
+        """
+        dataset = data if isinstance(data, Dataset) else load_dataset(data, **settings)
+        return self._register(Source.new(self.database, name, dataset))
+
+    def dataset(self, name: Location) -> pd.DataFrame:
+        """Return a dataset's latest version, or the one that ``name@2`` selects."""
+        return self.locate(name).load().frame.copy()
+
+    def locate(self, reference: Location) -> Source:
+        """Find a registered dataset, an example or a file, and store nothing."""
+        return Source.locate(self.database, self.registry, reference)
+
+    def remove_dataset(self, name: str, *, with_runs: bool = False) -> int:
+        """Delete a dataset, or one version of it. Returns how many runs went with it."""
+        self.runs_using(name)
+        with self.database.writing() as connection:
+            versions = datasets.versions(connection, name)
+            count = datasets.count_runs(connection, versions)
+            if count and not with_runs:
+                raise CatalogError(
+                    f"{count} run(s) use dataset '{name}' and would be removed with it. "
+                    "Confirm with --yes (in Python, with_runs=True)."
+                )
+            datasets.remove(connection, versions)
+        return count
+
+    def runs_using(self, name: str) -> int:
+        """Count the runs on a registered dataset."""
+        with self.database.reading() as connection:
+            if not (versions := datasets.versions(connection, name)):
+                raise OptionError(unknown_name("dataset", name, datasets.names(connection)))
+            return datasets.count_runs(connection, versions)
+
+    def run(
+        self,
+        estimator: str,
+        dataset: Location,
+        /,
+        *,
+        force: bool = False,
+        jobs: int = 1,
+        **keywords: Any,
+    ) -> Run:
+        """Run an estimator and store the result, or return the identical run that is stored.
+
+        ``keywords`` are as for `comove.fit`. A failure is stored, and then raised.
+        """
+        method, source = self.registry.estimator(estimator), self.locate(dataset)
+        options, choices = split_keywords(method, keywords)
+        request = Request.resolve(method, source.columns, options, **choices)
+        data = source.load(request.selection.columns)
+        recipe = tasks.recipe_for(request, data)
+        version = self._register(source)
+        if not force:
+            fingerprint = recipe.fingerprint(version.name, version.content_hash)
+            with self.database.reading() as connection:
+                if (run_id := runs.find_done(connection, fingerprint)) is not None:
+                    return replace(runs.get(connection, run_id), reused=True)
+        # Fail now, and not after the work, if the catalog cannot be written.
+        self.database.upgrade()
+        started = time.perf_counter()
+        try:
+            result = compute(request, data, jobs=jobs, on_progress=self._on_progress)
+        except ComoveError as error:
+            with self.database.writing() as connection:
+                failure = tasks.failure(error, time.perf_counter() - started)
+                runs.save(connection, version, recipe, failure)
+            raise
+        outcome = Outcome(result, None, time.perf_counter() - started, tasks.environment())
+        with self.database.writing() as connection:
+            run_id = runs.save(connection, version, recipe, outcome, replace=force)
+            return replace(runs.get(connection, run_id), fresh_result=result)
+
+    def get_run(self, run_id: int) -> Run:
+        """Describe a stored run."""
+        with self.database.reading() as connection:
+            return runs.get(connection, int(run_id))
+
+    def result(self, run_id: int) -> FittedResult:
+        """Return a run's Result, equal to the one that was stored."""
+        with self.database.reading() as connection:
+            return FittedResult.of(runs.read_result(connection, int(run_id)), self.registry)
+
+    def remove_runs(self, run_ids: Iterable[int]) -> None:
+        """Delete runs with all their outputs."""
+        ids = [self.get_run(run_id).id for run_id in run_ids]
+        with self.database.writing() as connection:
+            runs.remove(connection, ids)
+
+    def sql(self, query: str, parameters: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """Run a read-only query; ``parameters`` fill its ``:name`` placeholders."""
+        with self.database.query(query, parameters or {}) as answer:
+            return pd.DataFrame(list(answer.rows), columns=answer.columns)
+
+    def study(self, dataset: Location, /, *, jobs: int = 1, **choices: Any) -> study.Study:
+        """Run every estimator that applies. ``choices`` are those of `plan_study`."""
+        plan, outline = study.plan_study(self.locate(dataset), self.registry, **choices)
+        for choice in outline.choices:
+            self._on_note(choice)
+        return study.conclude(self.database, outline, self._execute(plan, jobs))
+
+    def experiment(
+        self,
+        file: Location,
+        /,
+        *,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        force: bool = False,
+        data_folder: Location | None = None,
+    ) -> screening.ExperimentSummary:
+        """Do whatever runs of an experiment file are not stored yet."""
+        folder = None if data_folder is None else Path(data_folder)
+        plan = plan_experiment(self.database, self.registry, Path(file), folder)
+        tally = self._execute(plan, jobs, scheduler, force)
+        return screening.summarise(self.database, str(plan.experiment), tally)
+
+    def verify(self, run_id: int, *, jobs: int = 1) -> verify.Verification:
+        """Compute a stored run again from its stored data, options and seed, and compare."""
+        run, stored = self.get_run(run_id), self.result(run_id)
+        with self.database.reading() as connection:
+            data = datasets.load(connection, run.dataset)
+        fresh = tasks.follow(self.registry, run.recipe, data, jobs, self._on_progress)
+        found = list(verify.differences(stored, fresh))
+        if data.content_hash != run.dataset.content_hash:
+            found.insert(0, f"dataset '{run.dataset.reference}' no longer matches its content hash")
+        then = {run.estimator: run.recipe.estimator_version, **run.environment}
+        now = {run.estimator: self.registry.estimator(run.estimator).version, **tasks.environment()}
+        notes = [
+            f"{k} was {v}, and is now {now.get(k)}" for k, v in then.items() if v != now.get(k)
+        ]
+        return verify.Verification(run.id, stored == fresh, tuple(found), tuple(notes))
+
+    def report(
+        self, run_ids: Iterable[int], path: Location, *, title: str = "", notes: Iterable[str] = ()
+    ) -> None:
+        """Write one self-contained HTML report of these runs."""
+        from comove.present.html import report_html
+
+        chosen = [self.get_run(run_id) for run_id in run_ids]
+        page = report_html(
+            chosen, self.result, self.registry, title, list(notes), self._on_progress
+        )
+        Path(path).write_text(page, encoding="utf-8")
+
+    def _register(self, source: Source) -> DatasetVersion:
+        version = source.register()
+        if source.created:
+            self._on_note(f"Registered dataset '{version.name}', version {version.version}.")
+            for note in source.load().notes:
+                self._on_note(note)
+        return version
+
+    def _execute(
+        self, plan: batch.Plan, jobs: int, scheduler: str | None = None, force: bool = False
+    ) -> batch.Tally:
+        if jobs < 1:
+            raise OptionError(f"jobs must be at least 1, not {jobs}.")
+        executor: tasks.Executor
+        if self._own_plugins and scheduler is None:
+            executor = tasks.InProcess(self.registry, jobs)
+        else:
+            executor = batch.choose_executor(plan, jobs, scheduler)
+        for source in plan.sources:
+            self._register(source)
+        return batch.execute(
+            self.database, plan, executor, force=force, on_progress=self._on_progress
+        )

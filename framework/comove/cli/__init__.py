@@ -1,0 +1,41 @@
+"""The ``comove`` command.
+
+Modules here import only click at the top, so that ``comove --help`` starts at once.
+"""
+
+import os
+
+import click
+
+from comove import __version__
+from comove.cli import data, database, experiments, plugins, results, run
+from comove.cli.errors import Commands
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--catalog",
+    metavar="PATH|URL",
+    type=click.Path(readable=False),
+    help="The catalog to use. Default: COMOVE_CATALOG, else ./catalog.sqlite.",
+)
+@click.version_option(__version__, prog_name="comove")
+def cli(catalog: str | None) -> None:
+    """Do markets move together, when, and how strongly?
+
+    Start with 'comove demo', or with 'comove study prices.csv' on a file of your own.
+    """
+
+
+for module in (data, database, experiments, plugins, results, run):
+    for command in module.COMMANDS:
+        cli.add_command(command)
+cli.offer_debug()
+
+
+def main() -> None:
+    """Run the command line."""
+    # Fits use one BLAS thread anyway, and idle ones would spin on the cores that --jobs wants.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    cli(prog_name="comove")

@@ -1,0 +1,100 @@
+"""Where commands print: results to standard output; progress and remarks to standard error."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+import time
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from comove.present.tables import Table
+
+_QUIET_SECONDS = 3.0
+
+
+def terminal_width() -> int | None:
+    """Return the width to fold tables to; None when the output is not a terminal."""
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+
+
+def write(pieces: Iterable[str]) -> None:
+    """Print finished text."""
+    from comove.present.text import printable
+
+    on_terminal, encoding = sys.stdout.isatty(), sys.stdout.encoding or "utf-8"
+    for piece in pieces:
+        text = printable(piece) if on_terminal else piece
+        sys.stdout.write(
+            text if text.isascii() else text.encode(encoding, "backslashreplace").decode(encoding)
+        )
+    sys.stdout.flush()
+
+
+def say(*lines: str) -> None:
+    """Print lines that may hold users' text."""
+    from comove.present.text import printable
+
+    write(f"{printable(line)}\n" for line in lines)
+
+
+def remark(text: str) -> None:
+    """Print a note or warning on standard error."""
+    from comove.cli.errors import scrubbed
+
+    click.echo(scrubbed(text), file=sys.stderr)
+
+
+def show(table: Table, format: str) -> None:
+    """Print a table."""
+    from comove.present.tables import render
+
+    write(render(table, format, terminal_width()))
+
+
+class ProgressBar:
+    """A live bar on a terminal; elsewhere a line every few seconds."""
+
+    def __init__(self) -> None:
+        self._bar: Any = None
+        self._task: Any = None
+        self._spoke_at = time.monotonic()
+
+    def __call__(self, label: str, done: int, total: int) -> None:
+        if sys.stderr.isatty():
+            self._draw(label, done, total)
+        elif time.monotonic() - self._spoke_at > _QUIET_SECONDS:
+            self._spoke_at = time.monotonic()
+            remark(f"{label}: {done}/{total} ({done / max(total, 1):.0%})")
+
+    def _draw(self, label: str, done: int, total: int) -> None:
+        from rich import progress
+        from rich.console import Console
+
+        from comove.present.text import printable
+
+        if self._bar is None:
+            self._bar = progress.Progress(
+                progress.TextColumn("{task.description}", markup=False),
+                progress.BarColumn(),
+                progress.MofNCompleteColumn(),
+                progress.TimeElapsedColumn(),
+                progress.TimeRemainingColumn(),
+                console=Console(stderr=True),
+                transient=True,
+                redirect_stdout=False,
+            )
+            self._task = self._bar.add_task(printable(label), total=total)
+            self._bar.start()
+        self._bar.update(self._task, description=printable(label), completed=done, total=total)
+        if done >= total:
+            self.close()
+
+    def close(self) -> None:
+        """Take the bar off the screen."""
+        if self._bar is not None:
+            self._bar.stop()
+            self._bar = None

@@ -1,0 +1,142 @@
+"""``comove data``."""
+
+from __future__ import annotations
+
+import sys
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import click
+
+from comove.cli import common, console, flags
+
+EXPORT_FORMATS = ("csv", "parquet", "json", "markdown", "latex", "table")
+
+
+@click.group()
+def data() -> None:
+    """Add, inspect, export and remove datasets."""
+
+
+class _WithReadSettings(click.Command):
+    """A command that also has a flag for each reading setting, made only when it is used."""
+
+    @cached_property
+    def _settings(self) -> list[click.Parameter]:
+        from comove.data.settings import ReadSettings
+
+        return flags.flags_of(ReadSettings)
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        return [*self._settings, *super().get_params(ctx)]
+
+
+@data.command(cls=_WithReadSettings)
+@click.argument("name")
+@click.argument("files", nargs=-1, required=True, metavar="[NAME=]FILE...", type=click.Path())
+@click.option("--dry-run", is_flag=True, help="Only print what was understood.")
+@common.format_option
+def add(name: str, files: tuple[str, ...], dry_run: bool, format: str, **arguments: Any) -> None:
+    """Register one file, or several as one dataset.
+
+    Changed data under the same name make a new version. The flags override what is guessed.
+
+    \b
+    comove data add g7 g7.csv
+    comove data add world US=spx.csv JP=nikkei.csv --frequency monthly
+    """
+    from comove.data.loading import load_dataset
+    from comove.present.datasets import overview, statistics
+    from comove.runs.sources import Source
+
+    dataset = load_dataset(list(files), **flags.given_options(arguments))
+    source = Source.new(common.open_database(), name, dataset)
+    outcome = "Dry run: nothing was stored."
+    if not dry_run:
+        version = source.register().version
+        outcome = (
+            f"Stored as version {version}." if source.created else f"Unchanged: version {version}."
+        )
+    tell = console.say if format == "table" else console.remark
+    for line in overview(name, dataset):
+        tell(line)
+    console.show(statistics(dataset, moments=False), format)
+    for line in (*dataset.notes, outcome):
+        tell(line)
+
+
+@data.command("list")
+@common.format_option
+def list_datasets(format: str) -> None:
+    """List every version of every dataset."""
+    from comove.present.tables import Table
+
+    columns = "dataset, version, frequency, first_time, last_time, n_rows, source"
+    query = f"SELECT {columns} FROM datasets ORDER BY dataset, version"
+    with common.open_database().query(query, {}) as answer:
+        console.show(Table(*answer), format)
+
+
+@data.command()
+@click.argument("name", shell_complete=common.complete_dataset)
+@common.format_option
+def show(name: str, format: str) -> None:
+    """Describe a dataset: span, gaps and each variable's moments.
+
+    NAME@2 selects version 2. Kurtosis is the excess over a normal distribution's.
+    """
+    from comove.present.datasets import overview, statistics
+
+    source = common.open_catalog().locate(name)
+    if format == "table":
+        console.say(*overview(source.version.reference if source.version else name, source.load()))
+    console.show(statistics(source.load()), format)
+
+
+@data.command()
+@click.argument("name", shell_complete=common.complete_dataset)
+@click.option("-o", "--output", type=common.FILE, help="File to write. Default: standard output.")
+@click.option("--format", type=click.Choice(EXPORT_FORMATS), help="Default: the file's, or csv.")
+def export(name: str, output: Path | None, format: str | None) -> None:
+    """Write a dataset out, one column for each variable."""
+    from comove.present import export
+    from comove.present.tables import Table, render
+
+    common.check_output(output)
+    format = export.format_for(output, format)
+    frame = common.open_catalog().dataset(name)
+    if output is not None and format == "parquet":
+        frame.to_parquet(output)
+        return
+    text = render(Table.of(export.with_times(frame, "date")), format)
+    if output is None:
+        console.write(text)
+    else:
+        export.write_text(output, text)
+
+
+@data.command()
+@click.argument("name", shell_complete=common.complete_dataset)
+@click.option("--yes", "-y", is_flag=True, help="Also remove the runs that use it, without asking.")
+def remove(name: str, yes: bool) -> None:
+    """Remove a dataset, or with NAME@2 one version of it."""
+    catalog = common.open_catalog()
+    if not yes and (count := catalog.runs_using(name)) and sys.stdin.isatty():
+        yes = click.confirm(f"Remove its {count} run(s) too?", abort=True, err=True)
+    count = catalog.remove_dataset(name, with_runs=yes)
+    console.say(f"Removed dataset '{name}' and {count} run(s).")
+
+
+@data.command()
+@common.format_option
+def examples(format: str) -> None:
+    """List the example datasets, which any command takes by name."""
+    from comove.present.tables import Table
+    from comove.registry import Registry
+
+    found = common.report_problems(Registry.installed()).examples.values()
+    console.show(Table(("name", "description"), [(e.name, e.description) for e in found]), format)
+
+
+COMMANDS = [data]

@@ -1,0 +1,173 @@
+"""The commands that do many runs: ``study``, ``demo`` and ``experiment``."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from comove.cli import common, console
+
+if TYPE_CHECKING:
+    from comove.catalog import Catalog
+    from comove.present.tables import Table
+
+DEMO_DATA = "markets"
+_SUMMARY_ROWS = 40
+
+
+@click.command()
+@click.argument("dataset", shell_complete=common.complete_dataset)
+@click.option(
+    "-o", "--output", type=common.FILE, default="report.html", show_default=True, help="The report."
+)
+@common.selection_options
+@click.option("--estimators", metavar="A,B", default="", help="Only these. Default: all.")
+@click.option("--bootstrap", type=click.IntRange(0), help="Draws, for every estimator with them.")
+@common.jobs_option
+@common.format_option
+def study(
+    dataset: str, output: Path, estimators: str, bootstrap: int | None, format: str, **choices: Any
+) -> None:
+    """Run every estimator that applies, and write the report.
+
+    Columns that are positive throughout are taken as prices, and so in logs; --transform
+    COLUMN=none overrides that. Methods for pairs take the first column against each other one.
+    """
+    from comove.contract.options import split_list
+
+    common.check_output(output)
+    choices["estimators"] = split_list(estimators)
+    choices["options"] = {} if bootstrap is None else {"bootstrap": bootstrap}
+    _study(common.open_catalog(), dataset, output, format, **choices)
+
+
+@click.command()
+@click.argument("folder", default="comove-demo", type=click.Path(file_okay=False, path_type=Path))
+@common.jobs_option
+@common.format_option
+def demo(folder: Path, jobs: int, format: str) -> None:
+    """Study real example data, into FOLDER (comove-demo)."""
+    folder.mkdir(parents=True, exist_ok=True)
+    location = folder / "catalog.sqlite"
+    console.remark("The first use compiles the estimators, which takes about a minute.")
+    _study(common.open_catalog(location), DEMO_DATA, folder / "report.html", format, jobs=jobs)
+    console.remark(f'Next: comove --catalog "{location}" sql "select estimator, verdict from runs"')
+
+
+def _study(catalog: Catalog, dataset: str, output: Path, format: str, **choices: Any) -> None:
+    from comove.contract import ComoveError
+    from comove.present.runs import verdict_row, verdict_table
+
+    found = catalog.study(dataset, **choices)
+    left_out = [f"Skipped {why}" for why in found.skipped] + [
+        f"Failed {why}" for why in found.failed
+    ]
+    for line in left_out:
+        console.remark(line)
+    if not found.run_ids:
+        raise ComoveError("No estimator could be fitted to these data; the reasons are above.")
+    catalog.report(found.run_ids, output, notes=[*found.choices, *left_out])
+    console.remark(f"Wrote '{output}', with each method's plot, tables and warnings.")
+    rows = [
+        verdict_row(catalog.get_run(run_id), catalog.result(run_id), catalog.registry)
+        for run_id in found.run_ids
+    ]
+    console.show(verdict_table(rows), format)
+    if found.failed:
+        raise ComoveError(f"{len(found.failed)} run(s) failed; the others are stored.")
+
+
+@click.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--dry-run", is_flag=True, help="Check the file and list its runs; store nothing.")
+@click.option(
+    "--data",
+    "data_folder",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Folder of the data files. Default: the experiment file's.",
+)
+@click.option("--force", is_flag=True, help="Compute stored runs again.")
+@common.jobs_option
+@click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster.")
+@common.format_option
+def experiment(file: Path, dry_run: bool, format: str, **settings: Any) -> None:
+    """Do the runs of a TOML file that are not stored yet.
+
+    The summary lists the runs by p-value, with false-discovery-rate adjusted p-values. The exit
+    status is 1 if any run failed.
+    """
+    from comove.contract import ComoveError
+    from comove.present.tables import Table
+    from comove.runs.screening import COLUMNS
+
+    catalog = common.open_catalog()
+    if dry_run:
+        _list_runs(catalog, file, settings["data_folder"], format)
+        return
+    summary = catalog.experiment(file, **settings)
+    if format == "table":
+        rows = list(summary.rows(catalog.database, _SUMMARY_ROWS))
+        console.show(_brief(Table(COLUMNS, rows), catalog), format)
+        if len(rows) < len(summary.run_ids):
+            console.remark(
+                f"These are the first {len(rows)} of {len(summary.run_ids):,} runs; "
+                "--format csv lists all."
+            )
+    else:
+        console.show(Table(COLUMNS, summary.rows(catalog.database)), format)
+    for warning in summary.warnings:
+        console.remark(f"Warning: {warning}")
+    console.remark(
+        f"Experiment '{summary.name}': {summary.computed:,} computed, {summary.reused:,} reused, "
+        f"{summary.failed:,} failed."
+    )
+    if summary.failed:
+        raise ComoveError(
+            f"{summary.failed:,} run(s) failed; the others are stored. For the reasons: "
+            "comove sql \"select run_id, error from runs where status = 'failed'\""
+        )
+
+
+def _list_runs(catalog: Catalog, file: Path, data_folder: Path | None, format: str) -> None:
+    from comove.present.tables import Table
+    from comove.runs.batch import stored_ids
+    from comove.runs.experiment import plan_experiment
+
+    plan = plan_experiment(catalog.database, catalog.registry, file, data_folder)
+
+    def rows() -> Iterator[list[Any]]:
+        for chunk in stored_ids(catalog.database, plan):
+            for (source, recipe), run_id in chunk:
+                chosen = recipe.selection
+                yield [
+                    *(recipe.estimator, plan.sources[source].name, ",".join(chosen.columns)),
+                    *(chosen.start, chosen.end, ",".join(chosen.transform_arguments)),
+                    *(json.dumps(recipe.options), recipe.seed, run_id),
+                ]
+
+    columns = ("estimator", "dataset", "variables", "start", "end", "transform", "options", "seed")
+    table = Table((*columns, "stored_as"), rows())
+    console.show(_brief(table, catalog) if format == "table" else table, format)
+    console.remark(
+        f"Dry run: '{plan.experiment}' has {plan.count:,} run(s), and nothing was stored."
+    )
+
+
+def _brief(table: Table, catalog: Catalog) -> Table:
+    """Shorten a table of runs for the screen: only changed options, and no empty column."""
+    from comove.present.runs import changed_options, flag_text
+
+    at, method = table.columns.index("options"), table.columns.index("estimator")
+    rows = [list(row) for row in table.rows]
+    for row in rows:
+        model = catalog.registry.estimator(row[method]).options_model
+        changed = changed_options(json.loads(row[at]), model)
+        row[at] = " ".join(f"{name}={flag_text(value)}" for name, value in changed.items())
+    return table._replace(rows=rows).without_empty_columns()
+
+
+COMMANDS = [demo, study, experiment]

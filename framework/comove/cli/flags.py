@@ -1,0 +1,73 @@
+"""Real flags, made from an options model."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, get_args
+
+import click
+
+if TYPE_CHECKING:
+    from comove.contract import Options
+
+_PREFIX = "option__"
+
+
+def flags_of(model: type[Options]) -> list[click.Parameter]:
+    """Make a flag for each option. The model, and not click, validates the values."""
+    from comove.contract.options import is_sequence
+    from comove.present.options import default_text, values_of
+
+    flags: list[click.Parameter] = []
+    for name, field in model.model_fields.items():
+        flag, values = name.replace("_", "-"), values_of(field.annotation)
+        default = default_text(model, name)
+        text = f"{field.description or ''}{f'  [default: {default}]' if default else ''}"
+        if bool in (field.annotation, *get_args(field.annotation)) and len(values) == 1:
+            names = [f"--{flag}/--no-{flag}", _PREFIX + name]
+            flags.append(click.Option(names, default=None, help=text))
+            continue
+        words = [value for value in values if not value.isupper()]
+        flags.append(
+            click.Option(
+                [f"--{flag}", _PREFIX + name],
+                metavar="|".join(values),
+                multiple=is_sequence(field.annotation),
+                help=text,
+                shell_complete=lambda _, __, typed, words=words: [
+                    word for word in words if word.startswith(typed)
+                ],
+            )
+        )
+    return flags
+
+
+def given_options(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Take out of a command's ``arguments`` the options that the user gave."""
+    from comove.contract.options import split_list
+
+    options: dict[str, Any] = {}
+    for key in [key for key in arguments if key.startswith(_PREFIX)]:
+        name, value = key.removeprefix(_PREFIX), arguments.pop(key)
+        if isinstance(value, tuple) and len(value) > 1:
+            parts = [split_list(p) if isinstance(p, str) else p for p in map(_decoded, value)]
+            options[name] = [x for p in parts for x in (p if isinstance(p, list) else [p])]
+        elif value not in (None, ()):
+            options[name] = _decoded(value[0] if isinstance(value, tuple) else value)
+    return options
+
+
+def _decoded(value: Any) -> Any:
+    if isinstance(value, str) and (value.startswith(("[", "{")) or value == "null"):
+        with suppress(ValueError):
+            return json.loads(value)
+    return value
+
+
+def without_clashes(
+    ours: list[click.Parameter], theirs: Mapping[str, object]
+) -> list[click.Parameter]:
+    """Drop the framework's flags that a plugin's options have taken."""
+    return [p for p in ours if isinstance(p, click.Argument) or p.name not in theirs]

@@ -1,0 +1,231 @@
+"""The commands that read stored runs."""
+
+from __future__ import annotations
+
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from comove.cli import common, console
+from comove.cli.data import EXPORT_FORMATS
+
+if TYPE_CHECKING:
+    from comove.catalog import Catalog, Run
+
+KINDS = ("parameters", "tests", "series", "surfaces", "episodes")
+_LISTED = ("run_id", "estimator", "dataset", "variables", "status", "verdict", "p_value")
+run_argument = click.argument("run_id", metavar="RUN", type=int)
+
+
+def print_run(catalog: Catalog, run: Run, format: str) -> None:
+    """Print a run's summary; its warnings go to standard error."""
+    from comove.present.runs import describe_run
+    from comove.present.summary import summary
+    from comove.present.tables import Table, json_rows, json_value
+
+    result = None if run.error else run.fresh_result or catalog.result(run.id)
+    facts = describe_run(run, result)
+    if format == "json":
+        for kind in ("tests", "parameters", "episodes") if result else ():
+            facts[kind] = list(json_rows(Table.of(getattr(result, kind))))
+        console.write([json.dumps(json_value(facts | {"reused": run.reused})), "\n"])
+    elif format == "csv":
+        row = [json.dumps(v) if isinstance(v, list | dict) else v for v in facts.values()]
+        console.show(Table(list(facts), [row]), format)
+    elif result is None:
+        console.say(f"Run {run.id}: {run.estimator} on {run.dataset.name} failed.", str(run.error))
+    else:
+        if format == "table":
+            console.say(f"Run {run.id}, on dataset {run.dataset.reference}")
+        console.write(
+            [summary(replace(result, warnings=()), format, console.terminal_width()), "\n"]
+        )
+    for warning in facts["warnings"]:
+        console.remark(f"Warning: {warning}")
+
+
+@click.group(invoke_without_command=True)
+@click.option(
+    "--estimator", help="Only this estimator's.", shell_complete=common.complete_estimator
+)
+@click.option("--dataset", help="Only those on this dataset.")
+@click.option("--experiment", help="Only those of this experiment.")
+@click.option("--status", type=click.Choice(["done", "failed"]), help="Only these.")
+@common.format_option
+@click.pass_context
+def runs(context: click.Context, /, format: str, **filters: str | None) -> None:
+    """List the stored runs, or remove some."""
+    if context.invoked_subcommand is not None:
+        return
+    from comove.present.tables import Table
+    from comove.store import listing
+
+    with common.open_database().reading() as connection:
+        rows = listing.matching(connection, **filters)
+    columns = listing.COLUMNS if format in ("json", "csv") else _LISTED
+    console.show(Table(columns, ([getattr(row, name) for name in columns] for row in rows)), format)
+
+
+@runs.command()
+@click.argument("run_ids", metavar="RUN...", type=int, nargs=-1, required=True)
+@click.option("--yes", "-y", is_flag=True, help="Do not ask.")
+def remove(run_ids: tuple[int, ...], yes: bool) -> None:
+    """Remove runs with all their outputs."""
+    count = len(set(run_ids))
+    if not yes and sys.stdin.isatty():
+        click.confirm(f"Remove {count} run(s)?", abort=True, err=True)
+    common.open_catalog().remove_runs(run_ids)
+    console.say(f"Removed {count} run(s).")
+
+
+@click.command()
+@run_argument
+@common.format_option
+def show(run_id: int, format: str) -> None:
+    """Print a run's verdict, tests and parameters."""
+    from comove.present.runs import command_for
+
+    catalog = common.open_catalog()
+    run = catalog.get_run(run_id)
+    print_run(catalog, run, format)
+    if format == "table":
+        console.say("", f"To reproduce it: {command_for(run, catalog.registry)}")
+
+
+@click.command()
+@click.argument("run_ids", metavar="RUN...", type=int, nargs=-1, required=True)
+@click.option("--series", multiple=True, help="Align this series by date. May be repeated.")
+@click.option("--label", multiple=True, help="Of a labelled series, only this label.")
+@click.option("--correlations", is_flag=True, help="Print only the series' correlations.")
+@click.option("-o", "--output", type=common.FILE, help="Draw the series to this PNG, SVG or PDF.")
+@common.format_option
+def compare(
+    run_ids: tuple[int, ...],
+    series: tuple[str, ...],
+    label: tuple[str, ...],
+    correlations: bool,
+    output: Path | None,
+    format: str,
+) -> None:
+    """Set runs side by side: what differs, tests, parameters or a series.
+
+    \b
+    comove compare 1 2
+    comove compare 1 2 --series spread -o spreads.png
+    """
+    from comove.present import compare
+    from comove.present.export import with_times
+    from comove.present.tables import Table
+
+    if not series and (label or correlations or output):
+        raise click.UsageError("--label, --correlations and -o need --series NAME.")
+    common.check_output(output)
+    catalog = common.open_catalog()
+    pairs = [(catalog.get_run(run_id), catalog.result(run_id)) for run_id in dict.fromkeys(run_ids)]
+    if not series:
+        console.show(compare.side_by_side(pairs), format)
+        return
+    frame = compare.aligned_series(pairs, series, label)
+    if output is not None:
+        from comove.present.figures import save
+
+        save(compare.overlay(frame, series, pairs[0][1]), output)
+    if output is None and not correlations:
+        flat = frame.reset_index() if frame.index.name == "t" else with_times(frame, "time")
+        console.show(Table.of(flat), format)
+        if format in ("json", "csv"):
+            return
+        console.say("")
+    console.show(compare.correlations(frame), format)
+
+
+@click.command()
+@run_argument
+@click.option("-o", "--output", type=common.FILE, required=True, help="A PNG, SVG or PDF file.")
+@click.option("--series", help="Draw only this series or surface.")
+def plot(run_id: int, output: Path, series: str | None) -> None:
+    """Draw a run's figure."""
+    from comove.present.figures import save
+
+    common.check_output(output)
+    save(common.open_catalog().result(run_id).plot(series), output)
+    console.remark(f"Wrote '{output}'.")
+
+
+@click.command()
+@click.argument("run_ids", metavar="[RUN]...", type=int, nargs=-1)
+@click.option("-o", "--output", type=common.FILE, default="report.html", help="The file to write.")
+@click.option("--dataset", help="Without RUN: only the runs on this dataset.")
+@click.option("--experiment", help="Without RUN: only the runs of this experiment.")
+@click.option("--title", default="", help="The report's title.")
+def report(run_ids: tuple[int, ...], output: Path, title: str, **filters: str | None) -> None:
+    """Write one self-contained HTML report; by default, of every run."""
+    from comove.contract import CatalogError
+    from comove.store import listing
+
+    common.check_output(output)
+    catalog = common.open_catalog()
+    if not run_ids:
+        with catalog.database.reading() as connection:
+            run_ids = tuple(row.run_id for row in listing.matching(connection, **filters))
+    if not run_ids:
+        raise CatalogError("There are no runs to report. Make some with 'comove study'.")
+    catalog.report(dict.fromkeys(run_ids), output, title=title)
+    console.remark(f"Wrote '{output}'.")
+
+
+@click.command()
+@run_argument
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    help="A file, or a folder for one file a table. Default: standard output.",
+)
+@click.option("--table", type=click.Choice(KINDS), help="Only this table. Default: all.")
+@click.option("--format", type=click.Choice(EXPORT_FORMATS), help="Default: the file's, or csv.")
+def export(run_id: int, output: Path | None, table: str | None, format: str | None) -> None:
+    """Write a run's outputs as CSV, Parquet, JSON, Markdown or LaTeX.
+
+    Without --table, CSV and Parquet stack all tables under a column called kind, JSON is one
+    object, and Markdown and LaTeX give the summary.
+    """
+    from comove.present import export
+
+    common.check_output(output)
+    format = export.format_for(output, format)
+    catalog = common.open_catalog()
+    run, result = catalog.get_run(run_id), catalog.result(run_id)
+    if output is None:
+        console.write(export.run_text(run, result, table, format))
+        return
+    for path in export.write_run(run, result, table, format, output):
+        console.remark(f"Wrote '{path}'.")
+
+
+@click.command()
+@run_argument
+@common.jobs_option
+def verify(run_id: int, jobs: int) -> None:
+    """Compute a stored run again, and report any difference."""
+    from comove.contract import ComoveError
+    from comove.runs.verify import TOLERANCE
+
+    found = common.open_catalog().verify(run_id, jobs=jobs)
+    for note in found.notes:
+        console.remark(f"Note: {note}.")
+    if found.differences:
+        console.say(*found.differences)
+        raise ComoveError(
+            f"Run {run_id} was not reproduced: {len(found.differences)} difference(s). To store "
+            f"the new result, add --force to the command that 'comove show {run_id}' gives."
+        )
+    how = "identical" if found.identical else f"equal to within {TOLERANCE:g}"
+    console.say(f"Run {run_id} is reproduced: every output is {how}.")
+
+
+COMMANDS = [runs, show, compare, plot, report, export, verify]

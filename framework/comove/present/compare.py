@@ -1,0 +1,107 @@
+"""Several runs side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from comove.contract import DataError, OptionError, Result, unknown_name
+from comove.data.calendar import MONTHS_PER_ROW
+from comove.present.runs import describe_run, flag_text
+from comove.present.tables import Table
+from comove.store.runs import Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Pairs = Sequence[tuple[Run, Result]]
+_SETTINGS = (
+    *("estimator", "estimator_version", "dataset", "dataset_version", "variables"),
+    *("first_time", "last_time", "transform", "seed"),
+)
+
+
+def side_by_side(pairs: Pairs) -> Table:
+    """List the settings that differ, then the verdicts, tests and parameters of every run."""
+    columns: list[dict[tuple[str, str, str], Any]] = []
+    for run, result in pairs:
+        facts = describe_run(run, result)
+        settings = {name: facts[name] for name in _SETTINGS} | facts["options"]
+        values: dict[tuple[str, str, str], Any] = {
+            ("option", name, ""): flag_text(value) if isinstance(value, list | dict) else value
+            for name, value in settings.items()
+        }
+        for name in ("verdict", "published_verdict", "p_value"):
+            values["verdict", name, ""] = facts[name]
+        for test in result.records.tests:
+            labels = ", ".join(filter(None, test[1:3]))
+            values["statistic", test.name, labels] = test.statistic
+            values["p_value", test.name, labels] = test.p_value
+        for p in result.records.parameters:
+            key = ("parameter", p.name, ", ".join(filter(None, p[1:4])))
+            values[key] = p.value if p.text_value is None else p.text_value
+        columns.append(values)
+    order = {"option": 0, "verdict": 1, "statistic": 2, "p_value": 2, "parameter": 3}
+    keys = sorted(dict.fromkeys(k for values in columns for k in values), key=lambda k: order[k[0]])
+    rows = [(*key, *(values.get(key) for values in columns)) for key in keys]
+    shown = [row for row in rows if row[0] != "option" or len(set(row[3:])) > 1]
+    return Table(("kind", "name", "label", *(f"run {run.id}" for run, _ in pairs)), shown)
+
+
+def aligned_series(pairs: Pairs, names: Sequence[str], labels: Sequence[str] = ()) -> pd.DataFrame:
+    """Align the series with these names by date: a column for each run and label.
+
+    Monthly, quarterly and annual runs line up by period, whichever day stamps it.
+    """
+    frequencies = {result.sample.frequency for _, result in pairs}
+    if "undated" in frequencies and len({run.dataset.content_hash for run, _ in pairs}) > 1:
+        raise DataError("Runs on undated data can be aligned only with runs on the same dataset.")
+    columns: dict[str, pd.Series[float]] = {}
+    for run, result in pairs:
+        paths = [path for path in result.records.series if path.name in names]
+        if not paths:
+            known = result.records.names("series")
+            raise OptionError(f"Run {run.id}: {unknown_name('series', names[0], known)}")
+        chosen = [path for path in paths if not labels or path.label in ("", *labels)]
+        if not chosen:
+            known = list(dict.fromkeys(path.label for path in paths))
+            raise OptionError(f"Run {run.id}: {unknown_name('label', labels[0], known)}")
+        for path in chosen:
+            title = " ".join(filter(None, [f"run {run.id}", *path[:3]]))
+            columns[title] = pd.Series(path.value, result.sample.axis(path.t))
+    frame = pd.concat(columns, axis=1, sort=True)
+    if len(frequencies) == 1 and (months := MONTHS_PER_ROW.get(frequencies.pop())):
+        period = frame.index.to_numpy().astype("datetime64[M]").astype(np.int64) // months
+        stamps = frame.index.to_series().groupby(period).max()
+        frame = frame.groupby(period).first().set_axis(pd.DatetimeIndex(stamps))
+    return frame.rename_axis("time" if isinstance(frame.index, pd.DatetimeIndex) else "t")
+
+
+def correlations(frame: pd.DataFrame) -> Table:
+    """Correlate each two aligned series over the rows that both have."""
+    matrix, present = frame.corr().to_numpy(), frame.notna().to_numpy(dtype=np.int64)
+    shared, names = present.T @ present, list(frame.columns)
+    rows = [
+        (names[i], names[j], matrix[i, j], shared[i, j])
+        for i, j in zip(*np.triu_indices(len(names), 1), strict=True)
+    ]
+    return Table(("first", "second", "correlation", "rows"), rows, "Correlations")
+
+
+def overlay(frame: pd.DataFrame, names: Sequence[str], like: Result) -> Figure:
+    """Draw aligned series on one axis."""
+    from comove import plotting
+    from comove.present.figures import new_figure, styled
+
+    with styled():
+        figure = new_figure(f"{', '.join(names)}, compared")
+        axes = figure.subplots()
+        for title, column in frame.items():
+            axes.plot(column.dropna(), label=title)
+        axes.set_ylabel(", ".join(names).replace("_", " "))
+        plotting.time_axis(axes, like)
+        plotting.legend(axes)
+    return figure

@@ -1,0 +1,50 @@
+"""Describing a dataset."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from comove.contract import row_name
+from comove.data.calendar import find_gaps
+from comove.data.dataset import Dataset
+from comove.present.tables import Table
+
+_GAPS_LISTED = 5
+_SPAN = ("variable", "frequency", "first", "last", "count", "missing", "gaps")
+_MOMENTS = ("mean", "std", "median", "skewness", "kurtosis", "min", "max")
+
+
+def overview(name: str, dataset: Dataset) -> list[str]:
+    """Say in a few lines what the dataset spans, and where its calendar skips."""
+    index, (rows, columns) = dataset.frame.index, dataset.frame.shape
+    lines = [
+        f"{name}: {columns} variable(s), {rows:,} {dataset.frequency} rows from "
+        f"{row_name(index, 0)} to {row_name(index, -1)}",
+        f"Source: {dataset.source}",
+    ]
+    gaps = find_gaps(index, dataset.frequency)
+    spans = [f"{row_name(index, at)} to {row_name(index, at + 1)}" for at in gaps[:_GAPS_LISTED]]
+    more = f"; and {len(gaps) - len(spans)} more" if len(gaps) > len(spans) else ""
+    return [*lines, f"Gaps in the calendar: {'; '.join(spans) or 'none'}{more}"]
+
+
+def statistics(dataset: Dataset, *, moments: bool = True) -> Table:
+    """Describe each variable.
+
+    ``gaps`` counts the skips between its first and last value. Skewness and excess kurtosis are
+    the bias-corrected sample values.
+    """
+    rows = []
+    for name, column in dataset.frame.items():
+        present = column.dropna()
+        index = present.index
+        ends = [row_name(index, at) if len(index) else None for at in (0, -1)]
+        if dataset.frequency in ("undated", "irregular"):
+            gaps = int((np.diff(np.flatnonzero(column.notna())) > 1).sum())
+        else:
+            gaps = len(find_gaps(index, dataset.frequency))
+        row = [name, dataset.frequency, *ends, len(present), len(column) - len(present), gaps]
+        if moments:
+            row += present.agg(["mean", "std", "median", "skew", "kurt", "min", "max"]).tolist()
+        rows.append(row)
+    return Table((*_SPAN, *_MOMENTS) if moments else _SPAN, rows)

@@ -1,0 +1,128 @@
+"""A Result laid out for reading: a few sentences, then its tables."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from comove.contract import OptionError, Result, unknown_name
+from comove.contract.records import HypothesisTest, Parameter
+from comove.present.tables import Estimate, Table, display, render
+from comove.present.text import for_latex, for_markdown, printable
+
+_MOST_EPISODES = 30
+_WRAP = 100
+
+
+def heading(result: Result) -> str:
+    """Name the method, the variables and the span."""
+    sample = result.sample
+    text = f"{result.estimator} on {', '.join(sample.variables)}"
+    if not sample.t.size:
+        return text
+    first, last = (sample.t if sample.time is None else sample.time)[[0, -1]]
+    return (
+        f"{text}, {'rows ' if sample.time is None else ''}{first} to {last} ({sample.t.size} rows)"
+    )
+
+
+def verdict_lines(result: Result) -> list[str]:
+    """State the verdict, what it rests on, and the published rule's beside it."""
+    basis = ""
+    if result.p_value is not None:
+        kind = "bootstrap" if result.calibrated else "uncalibrated"
+        basis = f" ({kind} p = {result.p_value:.3g}; null: {result.hypothesis})"
+    lines = [f"Verdict: {result.verdict}{basis}"]
+    if result.published_verdict is not None:
+        lines.append(f"As published: {result.published_verdict}")
+    return lines
+
+
+def tables(result: Result) -> list[Table]:
+    """Return the tests, the parameters in their natural shapes, and the episodes."""
+    records, found = result.records, []
+    if records.tests:
+        rows = [(*test[:-1], test.draws or None) for test in records.tests]
+        found.append(Table(("test", *HypothesisTest._fields[1:]), rows, "Tests"))
+    found += _parameter_tables(records.parameters)
+    if records.episodes:
+        shown = records.episodes[:_MOST_EPISODES]
+        title = "Episodes"
+        if len(shown) < len(records.episodes):
+            title += f" (the first {len(shown)} of {len(records.episodes)})"
+        spans = [
+            (e.name, e.label, e.first_t, e.last_t, *result.sample.time_of([e.first_t, e.last_t]))
+            for e in shown
+        ]
+        found.append(Table(("episode", "label", "first_t", "last_t", "from", "to"), spans, title))
+    return [table.without_empty_columns() for table in found]
+
+
+def paths_line(result: Result) -> str:
+    """List the outputs that are too long to print."""
+    kinds = {kind: result.records.names(kind) for kind in ("series", "surfaces")}
+    return " ".join(f"{k.capitalize()}: {', '.join(names)}." for k, names in kinds.items() if names)
+
+
+def summary(result: Result, format: str = "table", width: int | None = None) -> str:
+    """Write the summary as plain text ("table"), "markdown" or "latex"."""
+    escapes = {
+        "table": lambda text: textwrap.fill(printable(text), min(width or _WRAP, _WRAP)),
+        "markdown": for_markdown,
+        "latex": for_latex,
+    }
+    if format not in escapes:
+        raise OptionError(unknown_name("format of summary", format, escapes))
+    escape = escapes[format]
+    gap = "\n" if format == "table" else "\n\n"
+    blocks = [
+        gap.join(map(escape, [heading(result), *verdict_lines(result)])),
+        escape(result.finding),
+        *("".join(render(table, format, width)).rstrip("\n") for table in tables(result)),
+        escape(paths_line(result)),
+        gap.join(escape(f"Warning: {warning}") for warning in result.warnings),
+    ]
+    return "\n\n".join(filter(None, blocks))
+
+
+def _cell(parameter: Parameter | None) -> Estimate | str | None:
+    if parameter is None:
+        return None
+    if parameter.text_value is not None:
+        return parameter.text_value
+    return Estimate(parameter.value, parameter.std_error)
+
+
+def _title(text: str, parameters: Sequence[Parameter]) -> str:
+    has_errors = any(np.isfinite(parameter.std_error) for parameter in parameters)
+    return f"{text} (standard errors in brackets)" if has_errors else text
+
+
+def _parameter_tables(parameters: Sequence[Parameter]) -> Iterator[Table]:
+    groups: dict[str, list[Parameter]] = {}
+    for parameter in parameters:
+        groups.setdefault(parameter.name, []).append(parameter)
+    scalars = [group[0] for group in groups.values() if not any(any(p[1:4]) for p in group)]
+    if scalars:
+        rows = [(parameter.name, display(_cell(parameter))) for parameter in scalars]
+        yield Table(("parameter", "value"), rows, _title("Parameters", scalars))
+    # Vectors over the same labels share a table; each matrix has its own.
+    shapes: dict[object, list[Parameter]] = {}
+    for name, group in groups.items():
+        if any(parameter.sublabel for parameter in group):
+            shapes[name] = group
+        elif any(parameter.label or parameter.block for parameter in group):
+            shapes.setdefault(tuple((p.block, p.label) for p in group), []).extend(group)
+    for key, group in shapes.items():
+        found = {
+            (p.block, p.label, p.sublabel if isinstance(key, str) else p.name): p for p in group
+        }
+        columns = list(dict.fromkeys(column for _, _, column in found))
+        grid = [
+            (block, label, *(_cell(found.get((block, label, column))) for column in columns))
+            for block, label in dict.fromkeys(cell[:2] for cell in found)
+        ]
+        title = ", ".join(dict.fromkeys(parameter.name for parameter in group))
+        yield Table(("block", "label", *columns), grid, _title(title, group))

@@ -1,0 +1,43 @@
+"""The time-varying methods, one above another on one time axis."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from matplotlib.figure import Figure
+
+from comove import plotting
+from comove.contract import Result
+from comove.contract.records import Records
+from comove.present.figures import new_figure, styled
+from comove.registry import Registry
+
+MOST_PANELS = 14
+
+
+def track_of(result: Result, registry: Registry) -> Result | None:
+    """Cut a result down to the series that stands for it, if it has one."""
+    estimator, series = registry.estimators.get(result.estimator), result.records.series
+    name = estimator.timeline if estimator else next((path.name for path in series), None)
+    paths = tuple(path for path in series if path.name == name)
+    if not paths:
+        return None
+    return replace(result, records=Records(series=paths, episodes=result.records.episodes))
+
+
+def timeline(tracks: Sequence[Result]) -> Figure:
+    """Draw the tracks. Dated and undated ones cannot share an axis, so dated ones win."""
+    drawn = [track for track in tracks if track.sample.time is not None] or list(tracks)
+    drawn = drawn[:MOST_PANELS]
+    left_out = f" ({len(drawn)} of {len(tracks)} runs)" if len(drawn) < len(tracks) else ""
+    with styled():
+        figure = new_figure(f"When do they move together?{left_out}")
+        for axes, track in zip(plotting.panels(figure, len(drawn), 1.35), drawn, strict=True):
+            title = f"{track.estimator} ({', '.join(track.sample.variables)[:60]}): {track.verdict}"
+            name = track.records.series[0].name
+            plotting.draw_series(axes, track, name, title=title, bands=False)
+            axes.set_ylabel(name.replace("_", "\n"))
+            plotting.shade_episodes(axes, track)
+            plotting.legend(axes, limit=6)
+    return figure

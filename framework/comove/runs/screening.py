@@ -1,0 +1,103 @@
+"""An experiment's summary: its p-values, adjusted for how many tests it made."""
+
+from __future__ import annotations
+
+import json
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comove.runs import batch
+from comove.store import listing
+from comove.store.database import Database
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+COLUMNS = (
+    *("run_id", "estimator", "dataset", "variables", "first_time", "last_time", "options"),
+    *("status", "verdict", "p_value", "p_adjusted", "error"),
+)
+
+
+@dataclass(frozen=True)
+class ExperimentSummary:
+    """What an experiment did. The arrays run from the smallest p-value to the largest.
+
+    ``p_adjusted`` is Benjamini and Hochberg's, within the runs of each estimator.
+    """
+
+    name: str
+    run_ids: NDArray[np.int64]
+    p_values: NDArray[np.float64]
+    p_adjusted: NDArray[np.float64]
+    computed: int
+    reused: int
+    failed: int
+    warnings: tuple[str, ...]
+
+    def rows(self, database: Database, limit: int | None = None) -> Iterator[list[object]]:
+        """Yield the summary table, whose columns are `COLUMNS`."""
+        ids = self.run_ids[:limit].tolist()
+        adjusted = dict(zip(ids, self.p_adjusted.tolist(), strict=False))
+        with database.reading() as connection:
+            for row in listing.by_ids(connection, ids):
+                values = {**row._mapping, "p_adjusted": adjusted[row.run_id]}
+                yield [values[name] for name in COLUMNS]
+
+
+def summarise(database: Database, name: str, tally: batch.Tally) -> ExperimentSummary:
+    """Gather and adjust the headline p-values."""
+    from scipy.stats import false_discovery_control
+
+    ids = np.unique(tally.run_ids)
+    p_values, family = np.full(len(ids), np.nan), np.full(len(ids), -1)
+    families: dict[str, int] = {}
+    settings: dict[str, set[tuple[int, float]]] = {}
+    with database.reading() as connection:
+        for row in listing.by_ids(connection, ids.tolist()):
+            if row.p_value is not None:
+                position, options = ids.searchsorted(row.run_id), json.loads(row.options)
+                p_values[position] = row.p_value
+                family[position] = families.setdefault(row.estimator, len(families))
+                draws = options.get("bootstrap", 0) if row.calibrated else 0
+                settings.setdefault(row.estimator, set()).add(
+                    (draws, options.get("significance", 0.05))
+                )
+    adjusted, warnings = np.full(len(ids), np.nan), []
+    for estimator, number in families.items():
+        members = family == number
+        adjusted[members] = false_discovery_control(p_values[members])
+        warnings += _warnings(estimator, int(members.sum()), settings[estimator])
+    order = np.argsort(p_values, kind="stable")
+    return ExperimentSummary(
+        name,
+        ids[order],
+        p_values[order],
+        adjusted[order],
+        computed=tally.total(batch.COMPUTED),
+        reused=tally.total(batch.REUSED),
+        failed=tally.total(batch.REFUSED, batch.FAILED),
+        warnings=tuple(warnings),
+    )
+
+
+def _warnings(estimator: str, tests: int, settings: set[tuple[int, float]]) -> list[str]:
+    warnings = []
+    if any(draws == 0 for draws, _ in settings):
+        warnings.append(
+            f"Some '{estimator}' runs had no bootstrap, so their p-values, adjusted or not, are "
+            "uncalibrated."
+        )
+    short = [(draws, level) for draws, level in settings if draws and tests / (draws + 1) > level]
+    if short and tests > 1:
+        draws, level = min(short)
+        warnings.append(
+            f"Too few draws for {tests:,} '{estimator}' runs: with {draws:,}, no p-value is below "
+            f"{1 / (draws + 1):.2g}, so a lone true relation cannot survive the adjustment. That "
+            f"takes {math.ceil(tests / level) - 1:,} draws; rerun the best candidates with more."
+        )
+    return warnings

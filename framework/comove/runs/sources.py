@@ -1,0 +1,82 @@
+"""What a DATASET argument stands for: a registered name, an example or a file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from comove.contract import OptionError, unknown_name
+from comove.data.dataset import Dataset
+from comove.data.loading import load_dataset
+from comove.registry import Registry
+from comove.store import datasets
+from comove.store.database import Database
+from comove.store.datasets import DatasetVersion
+
+
+@dataclass
+class Source:
+    """A named dataset that is in the catalog already, or read and ready to go in."""
+
+    database: Database
+    name: str
+    columns: list[str]
+    version: DatasetVersion | None = None
+    dataset: Dataset | None = None
+    created: bool = False
+
+    @classmethod
+    def new(cls, database: Database, name: str, dataset: Dataset) -> Source:
+        """Name data that have been read."""
+        datasets.check_name("dataset", name)
+        return cls(database, name, list(dataset.frame.columns), dataset=dataset)
+
+    @classmethod
+    def locate(
+        cls, database: Database, registry: Registry, reference: str | os.PathLike[str]
+    ) -> Source:
+        """Find a dataset, and write nothing. A file is named after its stem."""
+        name, known = os.fspath(reference), []
+        if database.revision() is not None:
+            with database.reading() as connection:
+                if versions := datasets.versions(connection, name):
+                    columns = list(datasets.variables(connection, versions[-1]))
+                    return cls(database, versions[-1].name, columns, versions[-1])
+                known = datasets.names(connection)
+        if name in registry.examples:
+            return cls.new(database, name, load_example(registry, name))
+        path = Path(name)
+        if os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a very long name)
+            return cls.new(database, path.stem, load_dataset(path))
+        choices = unknown_name("dataset", name, dict.fromkeys([*known, *registry.examples]))
+        raise OptionError(f"{choices} There is no file of that name either.")
+
+    @property
+    def content_hash(self) -> str:
+        return (self.version or self.load()).content_hash
+
+    def load(self, columns: Sequence[str] | None = None) -> Dataset:
+        """Return the data: at least these columns, or all."""
+        if self.dataset is not None:
+            return self.dataset
+        assert self.version is not None
+        with self.database.reading() as connection:
+            dataset = datasets.load(connection, self.version, columns)
+        if columns is None:
+            self.dataset = dataset
+        return dataset
+
+    def register(self) -> DatasetVersion:
+        """Store the data if they are new, and return their version."""
+        if self.version is None:
+            with self.database.writing() as connection:
+                self.version, self.created = datasets.add(connection, self.name, self.load())
+        return self.version
+
+
+def load_example(registry: Registry, name: str) -> Dataset:
+    """Load an example dataset, with its description as its source."""
+    example = registry.example(name)
+    return Dataset(load_dataset(example.load()).frame, f"example: {example.description}")

@@ -1,0 +1,159 @@
+"""A study: every estimator that applies, each on the form of the data that it declares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from comove.contract import ComoveError, DataError, Estimator, OptionError
+from comove.data.selection import Selection, Transform, prepare
+from comove.registry import Registry
+from comove.runs import batch
+from comove.runs.batch import Plan, Planned
+from comove.runs.fitting import Request
+from comove.runs.sources import Source
+from comove.runs.tasks import recipe_for
+from comove.store import runs
+from comove.store.database import Database
+
+MAX_COLUMNS = 12
+_FORMS = {
+    "log-levels": {"log": "log", "none": "none"},
+    "levels": {"log": "none", "none": "none"},
+    "differences": {"log": "log-diff", "none": "diff"},
+}
+
+
+@dataclass(frozen=True)
+class Study:
+    """What a study chose, ran and skipped. ``skipped`` and ``failed`` give reasons by method."""
+
+    dataset: str
+    choices: tuple[str, ...]
+    skipped: tuple[str, ...]
+    run_ids: tuple[int, ...] = ()
+    failed: tuple[str, ...] = ()
+
+
+def plan_study(
+    source: Source,
+    registry: Registry,
+    *,
+    estimators: Sequence[str] = (),
+    options: Mapping[str, Any] | None = None,
+    transform: Transform = None,
+    seed: int = 0,
+    **choices: Any,
+) -> tuple[Plan, Study]:
+    """Decide the runs. Each of ``options`` goes to the estimators that have it."""
+    dataset = source.load()
+    plain = Selection.resolve(source.columns, **choices)
+    if len(plain.columns) > MAX_COLUMNS:
+        raise DataError(
+            f"A study takes at most {MAX_COLUMNS} columns, and there are {len(plain.columns)}. "
+            "Choose some with --columns, or screen them all with an experiment."
+        )
+    prepared = prepare(dataset, plain)
+    positive = [name for name in plain.columns if (prepared.frame[name] > 0).all()]
+    levels = _levels(source.columns, plain.columns, positive, transform)
+    chosen = [registry.estimator(name) for name in estimators] or registry.estimators.values()
+    planned, skipped, said = [], [], [*prepared.notes, _logs_note(levels)]
+    for estimator in chosen:
+        needs, fields = estimator.needs, estimator.options_model.model_fields
+        own = {name: value for name, value in (options or {}).items() if name in fields}
+        transforms = {name: _FORMS[needs.form][kind] for name, kind in levels.items()}
+        try:
+            sets = _column_sets(estimator, plain.columns, positive, len(prepared.frame))
+            requests = [
+                Request.resolve(
+                    estimator,
+                    source.columns,
+                    own,
+                    seed=seed,
+                    transform=transforms,
+                    **choices | {"columns": columns},
+                )
+                for columns in sets
+            ]
+        except ComoveError as error:
+            skipped.append(f"{estimator.name}: {error}")
+            continue
+        planned += [Planned(0, recipe_for(request, dataset)) for request in requests]
+        on = "; ".join(", ".join(columns) for columns in sets)
+        said.append(f"{estimator.name}: {_form_name(transforms.values())} of {on}")
+    if not planned:
+        raise DataError("\n  ".join(["No estimator applies to these data.", *skipped]))
+    plan = Plan([source], lambda: planned, len(planned), {}, f"study of {source.name}")
+    return plan, Study(source.name, tuple(said), tuple(skipped))
+
+
+def conclude(database: Database, study: Study, tally: batch.Tally) -> Study:
+    """Add the runs to the study. A method that refused the data counts as skipped."""
+    done, skipped, failed = [], list(study.skipped), list(study.failed)
+    with database.reading() as connection:
+        for run_id, state in zip(tally.run_ids.tolist(), tally.states.tolist(), strict=True):
+            run = runs.get(connection, run_id)
+            if run.status == runs.DONE:
+                done.append(run_id)
+            else:
+                reason = (
+                    f"{run.estimator} on {', '.join(run.recipe.selection.columns)}: {run.error}"
+                )
+                (skipped if state == batch.REFUSED else failed).append(reason)
+    return replace(study, run_ids=tuple(done), skipped=tuple(skipped), failed=tuple(failed))
+
+
+def _levels(
+    available: Sequence[str], columns: Sequence[str], positive: Sequence[str], given: Transform
+) -> dict[str, str]:
+    """Say of each column whether its level is its log or itself."""
+    under = [
+        Selection.resolve(available, columns=columns, transform=_after(default, given)).transforms
+        for default in ("none", "log")
+    ]
+    levels = {name: under[name in positive][i] for i, name in enumerate(columns)}
+    if not set(levels.values()) <= {"log", "none"}:
+        raise OptionError("A study takes differences itself. Give --transform only log or none.")
+    return levels
+
+
+def _after(default: str, given: Transform) -> list[str]:
+    if isinstance(given, Mapping):
+        return [default, *(f"{column}={kind}" for column, kind in given.items())]
+    return [default, *([given] if isinstance(given, str) else given or ())]
+
+
+def _logs_note(levels: Mapping[str, str]) -> str:
+    logged = ", ".join(name for name, kind in levels.items() if kind == "log")
+    plain = ", ".join(name for name, kind in levels.items() if kind == "none")
+    sentences = [
+        f"Taken as prices, and so in logs: {logged}." if logged else "",
+        f"Taken as they are: {plain}." if plain else "",
+        "For a rate, or a series that is in logs already, pass --transform COLUMN=none."
+        if logged
+        else "",
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _form_name(transforms: Iterable[str]) -> str:
+    words = {"none": "levels", "log": "logs", "diff": "differences", "log-diff": "log differences"}
+    return " or ".join(dict.fromkeys(words[kind] for kind in transforms))
+
+
+def _column_sets(
+    estimator: Estimator, columns: Sequence[str], positive: Sequence[str], rows: int
+) -> list[Sequence[str]]:
+    needs = estimator.needs
+    if rows < needs.min_rows:
+        raise DataError(f"It needs {needs.min_rows} rows, and there are {rows}.")
+    usable = positive if needs.positive else columns
+    if len(usable) < needs.min_columns:
+        which = "column(s) of positive values" if needs.positive else "columns"
+        raise DataError(f"It needs {needs.min_columns} {which}, and there are {len(usable)}.")
+    if needs.max_columns == 1:
+        return [[name] for name in usable]
+    if len(usable) > 2 and (needs.pairs or needs.max_columns == 2):
+        return [[usable[0], other] for other in usable[1:]]
+    return [usable]

@@ -1,0 +1,1 @@
+"""The catalog on SQLite or PostgreSQL: its schema, transactions, reads and writes."""

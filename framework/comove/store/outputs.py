@@ -1,0 +1,141 @@
+"""A Result's records, to and from their tables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, Double, Row, Table, select
+
+from comove.contract.outputs import frozen
+from comove.contract.records import Episode, HypothesisTest, Parameter, Records, Series, Surface
+from comove.store import schema
+from comove.store.bulk import insert_arrays, insert_rows, read_floats
+
+_SMALL: tuple[tuple[str, Table, Any], ...] = (
+    ("parameters", schema.parameter, Parameter),
+    ("tests", schema.test, HypothesisTest),
+    ("episodes", schema.episode, Episode),
+)
+_LABELS = ("name", "label", "sublabel")
+
+
+def count_points(records: Records) -> list[int]:
+    """Count the rows of each table that these records fill, in the order of `Records`."""
+    return [
+        len(records.parameters),
+        len(records.tests),
+        sum(path.value.size for path in records.series),
+        sum(surface.value.size for surface in records.surfaces),
+        len(records.episodes),
+    ]
+
+
+def write(connection: Connection, run_id: int, records: Records) -> None:
+    """Insert every output of a run."""
+    for kind, table, record_type in _SMALL:
+        rows = [(run_id, number, *record) for number, record in enumerate(getattr(records, kind))]
+        insert_rows(connection, table, ("run_id", "position", *record_type._fields), rows)
+
+    heads = [(*path[:3], path.causal) for path in records.series]
+    ids = _insert_heads(connection, schema.series, run_id, ["causal"], heads)
+    for path, series_id in zip(records.series, ids, strict=True):
+        arrays = {"series_id": np.full(len(path.t), series_id), "t": path.t, "value": path.value}
+        bands = {"lower": path.lower, "upper": path.upper}
+        arrays |= {name: band for name, band in bands.items() if band is not None}
+        insert_arrays(connection, schema.point, arrays)
+
+    scales = [
+        (*surface[:3], period, threshold)
+        for surface in records.surfaces
+        for period, threshold in zip(
+            surface.period.tolist(), surface.threshold.tolist(), strict=True
+        )
+    ]
+    ids = _insert_heads(connection, schema.scale, run_id, ["period", "threshold"], scales)
+    for surface in records.surfaces:
+        periods, length = surface.value.shape
+        cells = {
+            "scale_id": np.repeat([next(ids) for _ in range(periods)], length),
+            "t": np.tile(surface.t, periods),
+            "value": surface.value.ravel(),
+            "reliable": surface.reliable.ravel(),
+        }
+        insert_arrays(connection, schema.cell, cells)
+
+
+def _insert_heads(
+    connection: Connection,
+    table: Table,
+    run_id: int,
+    columns: Sequence[str],
+    rows: Sequence[tuple[Any, ...]],
+) -> Iterator[int]:
+    """Insert the rows that own points, and return their new ids in order."""
+    if not rows:
+        return iter(())
+    insert_rows(connection, table, ("run_id", *_LABELS, *columns), [(run_id, *row) for row in rows])
+    query = f"SELECT id FROM {table.name} WHERE run_id = {run_id:d} ORDER BY id"
+    return iter(connection.exec_driver_sql(query).scalars().all())
+
+
+def erase(connection: Connection, run_id: int) -> None:
+    """Delete every output of a run."""
+    for table in (schema.parameter, schema.test, schema.episode, schema.series, schema.scale):
+        connection.execute(table.delete().where(table.c.run_id == run_id))
+
+
+def read(connection: Connection, run_id: int) -> Records:
+    """Read every output of a run."""
+
+    def rows_of(table: Table) -> Sequence[Row[Any]]:
+        query = select(table).where(table.c.run_id == run_id).order_by(*table.primary_key)
+        return connection.execute(query).all()
+
+    small = {
+        kind: tuple(
+            record_type(*(_filled(table, name, row) for name in record_type._fields))
+            for row in rows_of(table)
+        )
+        for kind, table, record_type in _SMALL
+    }
+    surfaces = groupby(rows_of(schema.scale), lambda row: (row.name, row.label, row.sublabel))
+    return Records(
+        series=tuple(_read_series(connection, head) for head in rows_of(schema.series)),
+        surfaces=tuple(_read_surface(connection, key, list(rows)) for key, rows in surfaces),
+        **small,
+    )
+
+
+def _filled(table: Table, name: str, row: Row[Any]) -> Any:
+    value = getattr(row, name)
+    return math.nan if value is None and isinstance(table.c[name].type, Double) else value
+
+
+def _read_series(connection: Connection, head: Row[Any]) -> Series:
+    t, value, *bands = read_floats(
+        connection, schema.point, ["t", "value", "lower", "upper"], head.id
+    )
+    lower, upper = (None if np.isnan(band).all() else frozen(band) for band in bands)
+    rows = frozen(t, np.int64)
+    return Series(
+        head.name, head.label, head.sublabel, rows, frozen(value), lower, upper, head.causal
+    )
+
+
+def _read_surface(
+    connection: Connection, key: tuple[str, str, str], scales: Sequence[Row[Any]]
+) -> Surface:
+    columns = ["t", "value", "reliable"]
+    cells = [read_floats(connection, schema.cell, columns, scale.id) for scale in scales]
+    return Surface(
+        *key,
+        t=frozen(cells[0][0], np.int64),
+        period=frozen([scale.period for scale in scales]),
+        value=frozen([cell[1] for cell in cells]),
+        threshold=frozen([_filled(schema.scale, "threshold", scale) for scale in scales]),
+        reliable=frozen([cell[2] for cell in cells], np.bool_),
+    )

@@ -1,0 +1,236 @@
+"""Stored runs: what identifies one, and writing and reading it whole."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+import numpy as np
+from sqlalchemy import Connection, bindparam, select
+
+from comove.contract import CatalogError, Result
+from comove.contract.outputs import frozen
+from comove.contract.records import Rows
+from comove.contract.result import Sample
+from comove.data.selection import Selection
+from comove.store import datasets, outputs, schema
+from comove.store.bulk import insert_rows
+from comove.store.datasets import DatasetVersion
+
+DONE, FAILED = "done", "failed"
+_RUN = schema.run.c
+_FIND = select(_RUN.id, _RUN.status).where(_RUN.fingerprint == bindparam("fingerprint"))
+_INSERT = schema.run.insert().returning(_RUN.id)
+_LARGEST_ID = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What a run computes, as plain data: it can be stored, or sent to a worker."""
+
+    estimator: str
+    estimator_version: str
+    options: Mapping[str, Any]
+    selection: Selection
+    seed: int
+
+    def fingerprint(self, dataset: str, content_hash: str) -> str:
+        """Identify the run. This formula is part of the catalog's format: never change it."""
+        chosen = self.selection
+        identity = [
+            [dataset, content_hash, self.estimator, self.estimator_version],
+            [chosen.columns, chosen.transforms, chosen.start, chosen.end, chosen.close_gaps],
+            [dict(self.options), self.seed],
+        ]
+        return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
+
+
+class Outcome(NamedTuple):
+    """A result, or the error in its place. ``refused`` means that the data did not suit."""
+
+    result: Result | None
+    error: str | None
+    seconds: float
+    environment: Mapping[str, str]
+    refused: bool = False
+
+
+@dataclass(frozen=True)
+class Run:
+    """A stored run.
+
+    ``reused`` is true if asking for it computed nothing; otherwise ``fresh_result`` holds what
+    was just computed, which spares reading a large result back.
+    """
+
+    id: int
+    dataset: DatasetVersion
+    recipe: Recipe
+    status: str
+    error: str | None
+    verdict: str | None
+    p_value: float | None
+    created_at: str
+    seconds: float
+    environment: Mapping[str, str]
+    reused: bool = False
+    fresh_result: Result | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def estimator(self) -> str:
+        return self.recipe.estimator
+
+
+def find_done(connection: Connection, fingerprint: str) -> int | None:
+    """Return the id of the finished run with this fingerprint."""
+    row = connection.execute(_FIND, {"fingerprint": fingerprint}).first()
+    return row.id if row and row.status == DONE else None
+
+
+def save(
+    connection: Connection,
+    dataset: DatasetVersion,
+    recipe: Recipe,
+    outcome: Outcome,
+    *,
+    replace: bool = False,
+) -> int:
+    """Write a run. A finished twin is kept, unless ``replace`` brings a new result for it."""
+    fingerprint = recipe.fingerprint(dataset.name, dataset.content_hash)
+    twin = connection.execute(_FIND, {"fingerprint": fingerprint}).first()
+    if twin and twin.status == DONE and not (replace and outcome.result):
+        return int(twin.id)
+    values = _values(recipe, outcome)
+    if twin:
+        run_id = int(twin.id)
+        outputs.erase(connection, run_id)
+        connection.execute(schema.run.update().where(_RUN.id == run_id), values)
+    else:
+        datasets.by_id(connection, dataset.id)
+        values |= {"fingerprint": fingerprint, "dataset_id": dataset.id}
+        run_id = connection.execute(_INSERT, values).scalar_one()
+    if outcome.result:
+        outputs.write(connection, run_id, outcome.result.records)
+    return run_id
+
+
+def _values(recipe: Recipe, outcome: Outcome) -> dict[str, Any]:
+    result, selection = outcome.result or Result(), recipe.selection
+    done, times = outcome.result is not None, result.sample.time
+    details = {
+        "selection": asdict(selection),
+        "rows": _stretches(result.sample.t),
+        "counts": outputs.count_points(result.records),
+        "finding": result.finding,
+        "published_rejects": result.published_rejects,
+        "warnings": result.warnings,
+    }
+    return {
+        "estimator": recipe.estimator,
+        "estimator_version": recipe.estimator_version,
+        "variables": ",".join(selection.columns),
+        "transform": ",".join(selection.transform_arguments),
+        "options": json.dumps(dict(recipe.options), ensure_ascii=False),
+        "seed": recipe.seed,
+        "status": DONE if done else FAILED,
+        "created_at": datetime.now(UTC).isoformat(timespec="seconds"),
+        "first_time": None if times is None else str(times[0]),
+        "last_time": None if times is None else str(times[-1]),
+        "error": outcome.error,
+        "verdict": result.verdict if done else None,
+        "published_verdict": result.published_verdict,
+        "hypothesis": result.hypothesis,
+        "calibrated": result.calibrated if done else None,
+        "p_value": result.p_value,
+        "seconds": outcome.seconds,
+        "warnings": "\n".join(result.warnings),
+        "environment": json.dumps(dict(outcome.environment)),
+        "details": json.dumps(details),
+    }
+
+
+def _stretches(t: Rows) -> list[list[int]]:
+    """Write rising row numbers as [first, stop) pairs."""
+    pieces = np.split(t, np.flatnonzero(np.diff(t) > 1) + 1)
+    return [[int(piece[0]), int(piece[-1]) + 1] for piece in pieces if piece.size]
+
+
+def join_experiment(connection: Connection, experiment: str, run_ids: Iterable[int]) -> None:
+    """Record that these runs serve an experiment."""
+    table, wanted = schema.membership.c, set(run_ids)
+    present = select(table.run_id).where(table.experiment == experiment, table.run_id.in_(wanted))
+    rows = [(experiment, run_id) for run_id in wanted - set(connection.scalars(present))]
+    insert_rows(connection, schema.membership, ("experiment", "run_id"), rows)
+
+
+def _row(connection: Connection, run_id: int) -> Any:
+    possible = 0 < run_id <= _LARGEST_ID
+    row = (
+        connection.execute(select(schema.run).where(_RUN.id == run_id)).first()
+        if possible
+        else None
+    )
+    if row is None:
+        raise CatalogError(f"There is no run {run_id}. 'comove runs' lists those that there are.")
+    return row
+
+
+def get(connection: Connection, run_id: int) -> Run:
+    """Describe a run, without its outputs."""
+    row = _row(connection, run_id)
+    chosen = json.loads(row.details)["selection"]
+    lists = {name: tuple(chosen[name]) for name in ("columns", "transforms")}
+    recipe = Recipe(
+        row.estimator,
+        row.estimator_version,
+        json.loads(row.options),
+        Selection(**chosen | lists),
+        row.seed,
+    )
+    return Run(
+        run_id,
+        datasets.by_id(connection, row.dataset_id),
+        recipe,
+        row.status,
+        row.error,
+        row.verdict,
+        row.p_value,
+        row.created_at,
+        row.seconds,
+        json.loads(row.environment),
+    )
+
+
+def read_result(connection: Connection, run_id: int) -> Result:
+    """Rebuild the Result that was stored."""
+    row = _row(connection, run_id)
+    if row.status != DONE:
+        raise CatalogError(f"Run {run_id} failed, so it has no result. Its error: {row.error}")
+    details, version = json.loads(row.details), datasets.by_id(connection, row.dataset_id)
+    t = frozen(np.concatenate([np.arange(*stretch) for stretch in details["rows"]]), np.int64)
+    times, columns = datasets.times(connection, version), tuple(details["selection"]["columns"])
+    return Result(
+        records=outputs.read(connection, run_id),
+        verdict=row.verdict,
+        published_verdict=row.published_verdict,
+        published_rejects=details["published_rejects"],
+        calibrated=row.calibrated,
+        hypothesis=row.hypothesis,
+        p_value=row.p_value,
+        finding=details["finding"],
+        warnings=tuple(details["warnings"]),
+        estimator=row.estimator,
+        options=json.loads(row.options),
+        sample=Sample(columns, version.frequency, t, None if times is None else times[t]),
+    )
+
+
+def remove(connection: Connection, run_ids: Sequence[int]) -> None:
+    """Delete these runs; if one does not exist, none."""
+    for run_id in dict.fromkeys(run_ids):
+        _row(connection, run_id)
+        connection.execute(schema.run.delete().where(_RUN.id == run_id))

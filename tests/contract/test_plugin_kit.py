@@ -1,0 +1,92 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from comove import Registry
+from comove.contract import Estimator, Outputs
+from comove.testing import check_estimator, run_checks
+from support import ROOT, start
+
+
+@pytest.mark.parametrize("name", sorted(Registry.installed().estimators))
+def test_every_built_in_plugin_conforms(name):
+    check_estimator(name)
+
+
+class Faulty(Estimator):
+    name = "faulty"
+
+    def __init__(self, fault):
+        self.fault = fault
+
+    def fit(self, frame, options, context):
+        out, values = Outputs(), frame.iloc[:, 0]
+        rng = np.random.default_rng() if self.fault == "same seed, same answer" else context.rng()
+        p_value = rng.uniform() / (3 if self.fault == "calibration" else 1)
+        out.test("t", hypothesis="h", statistic=1, p_value=p_value)
+        centre = values.mean() if self.fault == "causal paths" else values.iloc[0]
+        out.series("path", values - centre, causal=True)
+        if self.fault == "valid outputs":
+            out.test("u", hypothesis="h", statistic=1, p_value=0, draws=99)
+        if self.fault == "bad input refused":
+            out.parameter("far", values.iloc[50])
+        if self.fault == "input unchanged":
+            frame.iloc[0, 0] = 0
+        return out.result("done", headline="t")
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        None,
+        "valid outputs",
+        "same seed, same answer",
+        "input unchanged",
+        "causal paths",
+        "bad input refused",
+        "calibration",
+    ],
+)
+def test_each_fault_fails_its_own_check(fault):
+    checks = run_checks(Faulty(fault), calibration=fault in (None, "calibration"), samples=100)
+    failed = {check.name for check in checks if not check.passed}
+    # Unseeded numbers differ in the stored run too.
+    also = {"round trip through the store"} if fault == "same seed, same answer" else set()
+    assert failed == ({fault} - {None}) | also
+
+
+def pip_install(folder, site):
+    words = ["install", "--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--target"]
+    subprocess.run([sys.executable, "-m", "pip", *words, site, folder], check=True)
+
+
+def run_its_tests(folder):
+    words = [sys.executable, "-B", "-m", "pytest", "-q", "-p", "no:cacheprovider", folder]
+    done = subprocess.run(words, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+
+
+def test_a_new_plugin_installs_and_is_run_stored_queried_plotted_and_reported(install, command):
+    command("db", "upgrade")
+    command("plugin", "new", "my-test")
+    assert "exists" in command("plugin", "new", "my-test", status=1).stderr
+    pip_install("./my-test", "site")
+    assert "my-test" in start("estimators").communicate()[0]
+    assert "--window" in command("run", "my-test", "--help").stdout
+    assert "Verdict: correlated" in command("run", "my-test", "crude", "--window", 12).stdout
+    query = "select count(value) as n from series where name = 'moving_correlation'"
+    assert command("sql", query, "--format", "csv").stdout == "n\n381\n"
+    command("plot", 1, "-o", "figure.svg")
+    command("report", "-o", "report.html")
+    assert "moving correlation" in Path("figure.svg").read_text()
+    assert "comove run my-test crude@1" in Path("report.html").read_text()
+    assert "FAILED" not in command("plugin", "check", "my-test").stdout
+    run_its_tests("my-test")
+
+
+def test_the_tutorials_plugin(install):
+    pip_install(ROOT / "examples" / "gregory-hansen", "site")
+    run_its_tests(ROOT / "examples" / "gregory-hansen")

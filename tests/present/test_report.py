@@ -1,0 +1,120 @@
+import os
+import shutil
+import subprocess
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+
+import comove
+from comove import Catalog, Registry
+from comove.contract import hookimpl
+from comove.present.tables import Table, render
+from support import walks
+
+DATASET = "<script>document.title='owned'</script>"
+COLUMNS = ["<img src=x onerror=\"document.title='owned'\">", r"_$\frac{é$ & {{7*7}}"]
+
+
+class Page(HTMLParser):
+    def __init__(self, markup):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(markup)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.text += data
+
+
+@pytest.fixture
+def report(toy, command):
+    with Catalog() as catalog:
+        catalog.add_dataset(DATASET, walks(0, 60).set_axis(COLUMNS, axis=1))
+        catalog.run("toy", DATASET)
+        catalog.run("johansen", DATASET, bootstrap=19)
+    command("run", "toy", DATASET, "--fault", "raise", status=1)
+    assert "Warning" not in command("report", "-o", "report.html").stderr
+    return Path("report.html").resolve()
+
+
+def assert_inert(markup):
+    page = Page(markup)
+    assert all(name in page.text for name in COLUMNS)
+    assert "script" not in [tag for tag, _ in page.tags]
+    links = [v for _, found in page.tags for k, v in found.items() if k in ("src", "href")]
+    assert all(link.startswith(("data:", "#")) for link in links)
+    return page
+
+
+def test_the_report_is_self_contained_and_in_order(report):
+    page = assert_inert(report.read_text())
+    parts = [
+        "Calibrated verdict",
+        "Timeline",
+        "boom",
+        "Only a toy",
+        "comove run toy",
+        "How to read",
+    ]
+    assert sorted(parts, key=page.text.index) == parts
+
+
+def test_the_report_in_a_browser(report, tmp_path):
+    browser = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not browser:
+        pytest.skip("Chromium is not on PATH")
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+    flags += ["--disable-background-networking", "--disable-component-update"]
+    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
+    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    words = [browser, *flags, "--dump-dom", report.as_uri()]
+    page = assert_inert(subprocess.run(words, capture_output=True, text=True, timeout=120).stdout)
+    assert f"Do they move together? {DATASET}" in page.text
+    assert [tag for tag, _ in page.tags].count("img") == 3
+
+
+def test_a_result_renders_in_a_notebook():
+    result = comove.fit("johansen", walks(0).set_axis(COLUMNS, axis=1), bootstrap=0)
+    assert result.verdict in assert_inert(result._repr_html_()).text
+    assert result.plot()._repr_png_().startswith(b"\x89PNG")
+    assert "trace" in result.summary() and "uncalibrated" in result.summary()
+
+
+@pytest.mark.parametrize(
+    ("file", "mark"), [("a.png", b"PNG"), ("a.svg", b"<svg"), ("a.pdf", b"%PDF")]
+)
+def test_plot_formats(toy, command, file, mark):
+    command("run", "toy", "walks.csv")
+    command("plot", 1, "-o", file)
+    assert mark in Path(file).read_bytes()[:400]
+
+
+def test_a_run_is_shown_after_its_plugin_is_gone(report):
+    with Catalog(registry=Registry()) as catalog:
+        axes = catalog.result(1).plot().axes
+        assert [each.get_ylabel() for each in axes] == ["Period (months)", "level", "sparse"]
+        assert [text.get_text() for text in axes[1].get_legend().get_texts()] == COLUMNS
+        catalog.report([1, 2], "bare.html")
+    assert_inert(Path("bare.html").read_text())
+
+
+def test_a_broken_figure_falls_back_on_the_default_and_says_so(report):
+    class Broken:
+        @hookimpl
+        def register_figures(self):
+            return {"johansen": lambda result, figure: 1 / 0}
+
+    registry = Registry()
+    registry.register(Broken())
+    with Catalog(registry=registry) as catalog, pytest.warns(match="ZeroDivisionError"):
+        assert catalog.result(2).plot().axes[0].get_ylabel() == "spread"
+
+
+def test_a_wide_table_folds_to_the_terminal_and_loses_nothing():
+    table = Table(("name", "text", "p"), [("[red]a", "word " * 30, 0.123456)])
+    text = "".join(render(table, "table", 50))
+    assert max(map(len, text.splitlines())) <= 50
+    assert text.count("word") == 30 and "[red]a" in text and "0.123456" in text

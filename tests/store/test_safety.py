@@ -1,0 +1,126 @@
+"""Kills, interrupts, crowds and full disks, with real processes."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from comove import Catalog
+from comove.store.integrity import problems
+from support import contents, count_lines, start, wait_for, write_experiment
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
+KILLS = int(os.environ.get("COMOVE_TEST_KILLS", "3"))
+
+
+def is_running(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", pid], capture_output=True, text=True).stdout
+    return state.strip()[:1] not in ("", "Z")
+
+
+def worker_ids():
+    return {line.split()[0] for line in Path("log.txt").read_text().splitlines()}
+
+
+def test_sigkill_leaves_no_partial_run_and_the_rerun_finishes_the_same(toy, command):
+    sizes = list(range(60 * KILLS))
+    file = write_experiment(f'options = {{ log = "log.txt" }}\ngrid = {{ size = {sizes} }}')
+    rng, stored = np.random.default_rng(0), []
+    for _ in range(KILLS):
+        target = count_lines("log.txt") + rng.integers(5, 30)
+        process = start("experiment", file, "--jobs", 1)
+        wait_for(lambda target=target: count_lines("log.txt") >= target)
+        time.sleep(rng.uniform(0, 0.01))
+        process.kill()
+        process.communicate()
+        with Catalog() as catalog:
+            assert not problems(catalog.database)
+            stored.append(len(catalog.sql("select * from runs")))
+    assert stored == sorted(stored) and 0 < stored[-1] < len(sizes)
+    assert not any(map(is_running, worker_ids()))
+    assert f"{stored[-1]:,} reused, 0 failed" in command("experiment", file).stderr
+    command("--catalog", "calm.sqlite", "experiment", file)
+    with Catalog() as disturbed, Catalog("calm.sqlite") as calm:
+        assert contents(disturbed) == contents(calm) and len(contents(calm)) == len(sizes)
+
+
+def test_ctrl_c_stops_at_once_and_keeps_what_had_finished(toy):
+    file = write_experiment(
+        'options = { log = "log.txt" }\ngrid = { size = [1, 2, 3] }',
+        'options = { log = "log.txt", pause = 600 }',
+    )
+    process = start("experiment", file, "--jobs", 1, start_new_session=True)
+    wait_for(lambda: count_lines("log.txt") == 4)
+    os.killpg(process.pid, signal.SIGINT)
+    _, said = process.communicate(timeout=2)
+    assert process.returncode == 130 and "Interrupted" in said and "Traceback" not in said
+    assert not any(map(is_running, worker_ids()))
+    with Catalog() as catalog:
+        assert catalog.sql("select status from runs").status.tolist() == ["done"] * 3
+
+
+CROWD = """
+import sys, time, pathlib, comove, alembic.command
+role = sys.argv[1]
+catalog = comove.Catalog()
+pathlib.Path(f"ready-{role}").touch()
+while not pathlib.Path("go").exists():
+    time.sleep(0.001)
+if role.isdigit():
+    for size in range(6):
+        catalog.run("toy", "walks.csv", size=size)
+        catalog.run("toy", "walks.csv", size=size, seed=int(role) + 1)
+while role.startswith("reader") and not pathlib.Path("stop").exists():
+    time.sleep(0.005)
+    try:
+        counts = catalog.sql("select (select count(*) from runs), (select count(*) from series)")
+    except comove.ComoveError as error:
+        assert "There is no catalog" in str(error), error
+    else:
+        assert counts.iloc[0, 1] == 182 * counts.iloc[0, 0], counts
+catalog.close()
+"""
+
+
+def test_eight_writers_create_and_fill_one_catalog_beside_readers(location, toy, tmp_path):
+    roles = [*map(str, range(8)), "reader1", "reader2"]
+    processes = [
+        subprocess.Popen([sys.executable, "-c", CROWD, role], stderr=subprocess.PIPE, text=True)
+        for role in roles
+    ]
+    try:
+        wait_for(lambda: len(list(tmp_path.glob("ready-*"))) == len(roles))
+    finally:
+        Path("go").touch()
+        errors = [process.communicate()[1] for process in processes[:8]]
+        Path("stop").touch()
+        errors += [process.communicate()[1] for process in processes[8:]]
+    assert [process.returncode for process in processes] == [0] * len(roles), errors
+    with Catalog(location) as catalog:
+        runs = catalog.sql("select options, seed from runs where status = 'done'")
+        assert len(runs) == len(runs.drop_duplicates()) == 6 + 8 * 6
+        assert len(catalog.sql("select * from datasets")) == 1 and not problems(catalog.database)
+
+
+def test_a_full_disk_gets_a_clear_message_and_loses_nothing(toy, command):
+    import resource
+
+    command("run", "toy", "walks.csv")
+    before = Path("catalog.sqlite").read_bytes()
+    rows = "".join(f"{value},{-value}\n" for value in np.random.default_rng(0).random(50_000))
+    Path("big.csv").write_text("a,b\n" + rows)
+
+    def fill_the_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (len(before), len(before)))
+
+    process = start("data", "add", "big", "big.csv", preexec_fn=fill_the_disk)
+    said = process.communicate()[1]
+    assert process.returncode == 1 and "the disk is full" in said and "Traceback" not in said
+    assert Path("catalog.sqlite").read_bytes() == before
+    command("db", "check")
+    command("data", "add", "big", "big.csv")
