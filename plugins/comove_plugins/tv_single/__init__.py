@@ -1,0 +1,53 @@
+"""Single-equation cointegration with moving coefficients (Eroğlu, Miller and Yiğit 2022)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove_plugins.tv_single.options import TvSingleOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class TvSingle(Estimator):
+    """A regression of the first column on the others, with coefficients that may move."""
+
+    name = "tv-single"
+    question = "Is the first series tied to the others, and is that tie fixed or moving?"
+    reading = (
+        "The first series is regressed on the others, with slopes (beta) that may wander. If the "
+        "spread that is left does not revert, theta is 1 and there is no cointegration. If it "
+        "reverts, a second test asks whether the slopes move: sigma is the size of their steps. "
+        "The answer can depend on which series comes first."
+    )
+    options_model = TvSingleOptions
+    needs = Needs(min_rows=30)
+    timeline = "beta"
+    check_options = (
+        {"bootstrap": 19},
+        {"bootstrap": 0, "error_lags": 1, "phi": "estimate", "state_intercept": True},
+    )
+
+    def fit(self, frame: pd.DataFrame, options: TvSingleOptions, context: Context) -> Result:
+        from comove_plugins.tv_single.estimate import estimate
+
+        return estimate(frame, options, context)
+
+    def memory(self, rows: int, columns: int, options: TvSingleOptions) -> int:
+        given = options.error_lags
+        lags = min(given, rows) if isinstance(given, int) else int(3 * (rows / 100) ** 0.25)
+        return 160 * rows * (columns * (1 + options.state_intercept) + lags + 1) ** 2
+
+
+@hookimpl
+def register_estimators() -> list[Estimator]:
+    return [TvSingle()]
+
+
+@hookimpl
+def register_figures() -> dict[str, FigureFunction]:
+    from comove_plugins.tv_single.plot import draw
+
+    return {TvSingle.name: draw}

@@ -1,0 +1,52 @@
+"""The error-correction model with a moving impact matrix (Babaei and Hübner 2022)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove_plugins.tv_vecm.options import TvVecmOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class TvVecm(Estimator):
+    """Error correction whose strength and direction change, by the Kalman smoother."""
+
+    name = "tv-vecm"
+    question = "Does the way in which the series correct towards each other change over time?"
+    reading = (
+        "Each row of the impact matrix Pi says how one series responds to the levels of all. "
+        "Strength is the share of that row's combination of levels that the changes explain; "
+        "instability is how fast the rows turn. Unless constancy is rejected, their movements "
+        "may be noise. Neither shows that the series are cointegrated: see the rank for that."
+    )
+    options_model = TvVecmOptions
+    needs = Needs(min_rows=30)
+    timeline = "total_strength"
+    check_options = (
+        {"bootstrap": 19},
+        {"bootstrap": 0, "lags": 1, "drift": 10, "normal": "singular-vector"},
+    )
+
+    def fit(self, frame: pd.DataFrame, options: TvVecmOptions, context: Context) -> Result:
+        from comove_plugins.tv_vecm.estimate import estimate
+
+        return estimate(frame, options, context)
+
+    def memory(self, rows: int, columns: int, options: TvVecmOptions) -> int:
+        lags = options.lags if isinstance(options.lags, int) else int(4 * (rows / 100) ** 0.25)
+        return rows * (240 * (columns + 1) ** 2 + 48 * columns * min(lags, rows))
+
+
+@hookimpl
+def register_estimators() -> list[Estimator]:
+    return [TvVecm()]
+
+
+@hookimpl
+def register_figures() -> dict[str, FigureFunction]:
+    from comove_plugins.tv_vecm.plot import draw
+
+    return {TvVecm.name: draw}
