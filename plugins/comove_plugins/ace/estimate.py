@@ -18,7 +18,7 @@ from comove_plugins.numerics.adf import adf_p_value, adf_rows
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.compiled import Floats, floats
 from comove_plugins.numerics.rank_test import asymptotic_p_values, first_not_rejected
-from comove_plugins.numerics.vecm import Vecm
+from comove_plugins.numerics.vecm import EXPLOSIVE, Vecm
 
 NULL = "no cointegration"
 
@@ -72,7 +72,8 @@ def _test_sentences(
     start = (
         f"Johansen's trace statistic for rank 0 on the transformed series is {trace.statistic:.2f}"
     )
-    tables = f"the tables, which do not apply after ACE, give p = {published_p:.3f}"
+    tabulated = "< 0.001" if published_p < 0.001 else f"= {published_p:.3f}"
+    tables = f"the tables, which do not apply after ACE, give p {tabulated}"
     if not trace.draws:
         return f"{start}. No bootstrap was run, so it is not tested ({tables})."
     listed = "; ".join(f"{name}, p = {test.p_value:.3f}" for name, test in others.items())
@@ -153,14 +154,23 @@ def _add_rank_tests(
     """
     level, published_p, tests = procedure.options.significance, asymptotic_p_values(model), []
     sources = (raw, drifting_model(model.levels.T, model.names, procedure))
+    explosive = []
     for rank, statistic in enumerate(model.solution.trace):
         nulls = [unrelated]
-        if rank:
-            nulls = [related_draws(source, rank, procedure, context, out) for source in sources]
+        if rank and len(unrelated):
+            fits = [source.at_rank(rank) for source in sources]
+            nulls = [related_draws(fit, procedure, context) for fit in fits]
+            if any(fit.largest_root > EXPLOSIVE for fit in fits):
+                explosive.append(str(rank))
         # The larger of the draws at each position in their order gives the larger p-value.
         tests.append(bootstrap_test(statistic, np.sort(nulls, axis=1).max(axis=0), level))
         hypothesis = f"rank <= {rank}" if rank else NULL
         tests[-1].record(out, "trace", rank, hypothesis=hypothesis, p_asymptotic=published_p[rank])
+    if explosive:
+        out.warn(
+            f"A model under rank {', '.join(explosive)} is explosive, so the p-value of that "
+            "rank is unreliable. The test of rank 0, and so the verdict, does not use it."
+        )
     if len(unrelated):
         out.parameter("rank", first_not_rejected((test.p_value for test in tests), level))
     out.parameter("published_rank", first_not_rejected(published_p, level))

@@ -43,24 +43,25 @@ def unrelated_draws(
         trace, lags = procedure.trace(transforms.values)
         if np.isnan(trace):
             return np.full(width, np.nan)
-        windows = rolling.traces(series, transforms.values, lags) if rolling else []
+        windows = rolling.traces(series, transforms.values, lags) if rolling else np.empty(0)
         return np.concatenate([[trace], procedure.residual_adfs(series, transforms), windows])
 
-    rows = len(raw.levels)
+    null, rows = raw.at_rank(0), len(raw.levels)
+    if procedure.options.bootstrap:
+        warn_if_explosive(null, out)
     if rolling and procedure.options.refit:
         rows += int((rolling.windows.stops - rolling.windows.starts).sum())
-    return _draw(raw.at_rank(0), statistics, rows, procedure, context, out).reshape(-1, width)
+    return _draw(null, statistics, rows, procedure, context).reshape(-1, width)
 
 
-def related_draws(
-    model: Vecm, rank: int, procedure: Procedure, context: Context, out: Outputs
-) -> Floats:
-    """Rebuild the series of ``model`` under a rank above 0, rerun ACE, and return the traces."""
+def related_draws(null: VecmFit, procedure: Procedure, context: Context) -> Floats:
+    """Rebuild series under a rank above 0, rerun ACE, and return the traces of that rank."""
+    rank = null.beta.shape[1]
 
     def statistic(series: Floats) -> float:
         return procedure.trace(procedure.transform(series).values, rank)[0]
 
-    return _draw(model.at_rank(rank), statistic, len(model.levels), procedure, context, out)
+    return _draw(null, statistic, len(null.model.levels), procedure, context)
 
 
 def _draw(
@@ -69,11 +70,8 @@ def _draw(
     rows_smoothed: int,
     procedure: Procedure,
     context: Context,
-    out: Outputs,
 ) -> Floats:
     (n, rank), draws = null.alpha.shape, procedure.options.bootstrap
-    if draws:
-        warn_if_explosive(null, out)
     recursion = null.recursion(origin(null.model.levels, null.model.terms))
 
     def batch(rng: np.random.Generator, size: int) -> Floats:

@@ -20,7 +20,8 @@ def draw(result: Result, figure: Figure) -> None:
     down = math.ceil(len(names) / _MOST_ACROSS)
     across, over_time = math.ceil(len(names) / down), 1 + ("scaled_trace" in result)
     figure.set_size_inches(plotting.WIDTH, 0.6 + 2.2 * (down + over_time))
-    above, below = figure.subfigures(2, 1, height_ratios=[down, over_time])
+    grid = figure.add_gridspec(2, 1, height_ratios=[down, over_time])
+    above, below = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
 
     for position, name in enumerate(names):
         axes = above.add_subplot(down, across, position + 1)

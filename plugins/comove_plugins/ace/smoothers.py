@@ -119,7 +119,7 @@ def supersmooth(table: Floats, tied: bool, bass: float, work: Floats, z: Floats)
     """Overwrite z with running lines whose span is chosen at each point by cross-validation."""
     n, (short, middle, long) = len(z), SPANS
     # Typed like any other span number, or each constant would compile its callees again.
-    tweeter, midrange = np.int64(0), np.int64(1)
+    tweeter, midrange = int(np.int64(0)), int(np.int64(1))
     fits, errors, chosen = work[2:5], work[5:8], work[8]
     accumulate(table[0], z, work)
     for k in range(3):
