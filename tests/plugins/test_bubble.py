@@ -299,7 +299,9 @@ def test_size(simulate):
 
 def test_power():
     samples = [monthly(bubbles(np.random.default_rng(seed), 516)) for seed in range(10)]
-    assert sum(fit(s, bootstrap=19).verdict == "nonlinear cointegration" for s in samples) >= 9
+    results = [fit(sample, bootstrap=19) for sample in samples]
+    assert sum(result.verdict == "nonlinear cointegration" for result in results) >= 9
+    assert not any("mean reversion" in text for result in results for text in result.warnings)
 
 
 def test_a_rejection_that_is_not_about_bubbles_is_flagged():
@@ -307,8 +309,10 @@ def test_a_rejection_that_is_not_about_bubbles_is_flagged():
     smooth = np.exp(shocks.ewm(alpha=0.3).mean().cumsum()).to_frame("y")
     result = fit(smooth, fundamental="moving-average", bootstrap=19)
     assert any("changes are autocorrelated" in warning for warning in result.warnings)
-    result = fit(shocks.ewm(alpha=0.5).mean().to_frame("x"), fundamental="zero", bootstrap=19)
-    assert any("ordinary mean reversion" in warning for warning in result.warnings)
+    stationary = shocks.ewm(alpha=0.3).mean().to_frame("x")
+    for frame, fundamental in [(stationary, "zero"), (np.exp(stationary), "past-average")]:
+        result = fit(frame, fundamental=fundamental, bootstrap=19)
+        assert any("ordinary mean reversion" in warning for warning in result.warnings)
 
 
 @pytest.mark.filterwarnings("error")

@@ -55,7 +55,7 @@ def estimate(frame: pd.DataFrame, options: BubbleOptions, context: Context) -> R
             "Subtract its fundamental first, or choose another --fundamental."
         )
     if test.rejects:
-        _warn_of_other_causes(model, options, float(pseudo_t[-1]), out)
+        _warn_of_other_causes(model, fit, options, float(pseudo_t[-1]), out)
 
     finding = (
         f"Asako and Liu's bubble model for {subject} ({len(pseudo_t)} observations, fundamental: "
@@ -134,6 +134,7 @@ def _add_estimates(model: Model, fit: Fit, options: BubbleOptions, out: Outputs)
     inverted = model.y[1:][model.regime[1:] < 0] if options.fundamental != "zero" else np.empty(0)
     out.parameter("loglik_ratio", fit.loglik - 2 * np.log(inverted).sum())
     out.parameter("loglik_random_walk", model.walk_loglik)
+    out.parameter("loglik_mean_reversion", model.reverting_loglik)
     out.parameter("nobs", len(model.steps))
     out.parameter("converged", fit.converged)
     if not fit.converged:
@@ -185,12 +186,15 @@ def _add_paths(model: Model, fit: Fit, options: BubbleOptions, out: Outputs) -> 
 
 
 def _warn_of_other_causes(
-    model: Model, options: BubbleOptions, last_pseudo_t: float, out: Outputs
+    model: Model, fit: Fit, options: BubbleOptions, last_pseudo_t: float, out: Outputs
 ) -> None:
     """A rejection says that this is no random walk; say when bubbles may not be the reason."""
-    if last_pseudo_t < 0:
+    # Folding keeps beta above 1 even in a stationary ratio, so beta alone cannot tell.
+    reverts = model.reverting_loglik > max(fit.loglik, model.walk_loglik)
+    if reverts or last_pseudo_t < 0:
+        sign = "a plain autoregression fits better" if reverts else "beta ends below 1"
         out.warn(
-            "The random walk is rejected, but beta ends below 1: this looks like ordinary mean "
+            f"The random walk is rejected, but {sign}: this looks like ordinary mean "
             "reversion, not bubbles. See engle-granger or johansen."
         )
     shocks = walk_changes(model, options)[1]

@@ -104,6 +104,14 @@ class Model:
         """The log-likelihood of that random walk."""
         return self.constant - len(self.steps) * (float(np.log(self.walk_sigma)) + 0.5)
 
+    @property
+    def reverting_loglik(self) -> float:
+        """The log-likelihood of x = z - k (z - φ) + noise, k ≥ 0: mean reversion without jumps."""
+        change = self.steps[:, 0] - self.steps[:, 1]
+        gap = self.steps[:, 2] - change
+        correlation = min(0.0, change @ gap / np.linalg.norm(change) / np.linalg.norm(gap))
+        return self.walk_loglik - 0.5 * len(change) * float(np.log1p(-(correlation**2)))
+
     def loglik(self, sigma_u: float, sigma_v: float, out: Floats = _NO_PATHS) -> float:
         """Return the log-likelihood of x_1, ..., x_{T-1}."""
         return self.constant + kernels.run_filter(self.steps, self.prior, sigma_u, sigma_v, out)
