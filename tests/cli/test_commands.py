@@ -55,7 +55,7 @@ def test_results_go_to_standard_output_and_warnings_to_standard_error(toy, comma
         ("run johansen crude --end 1987", 1, "Too few rows"),
         ("run toy crude --fault raise", 1, "crashed with RuntimeError: boom"),
         ("show 99999999999999999999", 1, "There is no run"),
-        ("sql 'select nothing from runs'", 1, "no such column: nothing"),
+        ("sql 'select nought from runs'", 1, "no such column: nought"),
         ("plot 1 -o figure.bmp", 2, "End it in .png"),
         ("plot 1 -o nowhere/figure.png", 2, "does not exist"),
         ("export 1 -o catalog.sqlite --format csv", 2, "is a database"),

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 INTERRUPTED = 130
-_PASSWORDS = re.compile(r"(://[^:/@\s]*:)\S*(@)|(\bpassword=)[^&\s'\"]*")
+_PASSWORDS = re.compile(r"(\w\w:[/\\]+[^:/@\s]*:)\S*(@)|(\bpassword=)[^&\s'\"]*")
 
 
 def scrubbed(text: str) -> str:

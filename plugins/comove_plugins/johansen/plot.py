@@ -26,7 +26,7 @@ def draw(result: Result, figure: Figure) -> None:
         critical = [test.critical_value for test in tests]
         lines.append((critical, "bootstrap critical value", plotting.COLORS[1], "-"))
     for values, label, color, style in lines:
-        bottom.hlines(values, ranks - 0.35, ranks + 0.35, color, style, label, linewidth=1.8)
+        bottom.hlines(values, ranks - 0.35, ranks + 0.35, color, style, label=label, linewidth=1.8)
     bottom.set_title("Trace test: a bar above the line rejects that rank")
     bottom.set(xticks=ranks, xlabel="Rank under the null", ylabel="trace statistic")
     plotting.legend(bottom)
