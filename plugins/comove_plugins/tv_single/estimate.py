@@ -21,8 +21,8 @@ from comove_plugins.tv_single.inference import Estimates, estimates, null_draws,
 from comove_plugins.tv_single.options import TvSingleOptions
 from comove_plugins.tv_single.search import CONSTANT, FULL, UNIT_ROOT, Fit, Search
 
-_NO_ERROR = 1e-6
-"""Below this share of all variance, the error counts as absent."""
+_NO_ERROR, _LITTLE_ERROR = 1e-6, 1e-2
+"""Below these shares of all shocks' variance, the error counts as absent, and as slight."""
 _SPARE_ROWS = 10
 _NULLS = {
     UNIT_ROOT: ("cointegration", "no cointegration (theta = 1)"),
@@ -177,7 +177,8 @@ def _report_boundaries(
         out.warn("The search for the maximum did not converge. Try fewer columns or error lags.")
     if still := [f"'{name}'" for name, moves in zip(data.names, point, strict=False) if not moves]:
         out.warn(f"Sigma is on its boundary, zero, for {', '.join(still)}: no random steps found.")
-    if point[p] < _NO_ERROR * point[: p + 1].sum():
+    share = point[p] / point[: p + 1].sum()
+    if share < _NO_ERROR:
         free[p], free[p + 2 :] = False, False
         out.warn(
             "Sigma_w is on its boundary, zero: the moving slopes explain everything, so theta is "
@@ -188,6 +189,11 @@ def _report_boundaries(
         for i, name in enumerate(names, p + 1):
             if lower[i] < upper[i] and not free[i]:
                 out.warn(f"{name} is on its boundary, {point[i]:.4g}, and has no standard error.")
+        if share < _LITTLE_ERROR:
+            out.warn(
+                f"The error has only {100 * share:.2g}% of the shocks' variance, and the moving "
+                "slopes the rest: theta and the spread are weakly identified."
+            )
         if point[p + 2] > 1:
             out.warn("Theta is above 1: the error is explosive, as when a trend is left in it.")
     if not np.diag(paths.start_covariance).all():

@@ -112,16 +112,21 @@ class Search:
             starts = starts + ([self._padded(fewer[model], lags)] if fewer else [])
             return max((self._ascend(y, model, one) for one in starts), key=_height)
 
-        still = start(0 * evenly, 1.0)
-        unit_starts = [still, start(0.5 * evenly, 1.0)]
-        full_starts = [start(0.9 * evenly, 0.0), start(0.1 * evenly, 0.7)]
+        still, cold = start(0 * evenly, 1.0), self.thorough or not fewer
+        constant = climb(CONSTANT, [still] * cold + [start(0 * evenly, 0.0)] * self.thorough)
+        unit_starts, full_starts = [still], [constant.point]
+        if cold:
+            unit_starts += [start(0.5 * evenly, 1.0)]
+            full_starts += [start(0.9 * evenly, 0.0), start(0.1 * evenly, 0.7)]
+        if fewer:
+            # Starts with δ = 0 are slow here, so the plain search borrows the constant model's.
+            full_starts += [np.concatenate([0.1 * evenly, [0.9], constant.point[p + 1 :]])]
         if self.thorough:
             for shares in [evenly, *(np.eye(p) if p > 1 else [])]:
                 unit_starts += [start(0.95 * shares, 1.0)]
                 full_starts += [start(0.5 * shares, 0.4), start(0.9 * shares, -0.6)]
                 full_starts += [start(0.9 * shares, 0.9)]
-        constant = climb(CONSTANT, [still, start(0 * evenly, 0.0)] if self.thorough else [still])
-        full, fits = climb(FULL, [constant.point, *full_starts]), {}
+        full, fits = climb(FULL, full_starts), {}
         if self.unit_root:
             fits[UNIT_ROOT] = unit_root = climb(UNIT_ROOT, unit_starts)
             if self.thorough or unit_root.loglik > full.loglik:
@@ -153,11 +158,16 @@ class Search:
             _, gradient, curvature, _, _ = evaluate(y, self.x, self.form(model), point)
             lower, upper = (bound.copy() for bound in self.bounds(model, most))
             step, to_beat = np.empty(len(point)), self.score(self.best(tried, model))
+            foreseen = {}
             for lags in range(most, done, -1):
                 gain = bounded_step(curvature, gradient, point, lower, upper, step)
                 if fit.loglik + optimism * gain - charge * lags > to_beat:
-                    found = min(found, lags)
+                    foreseen[lags] = gain - charge * lags
                 lower[first + lags - 1] = upper[first + lags - 1] = 0.0
+            if foreseen:
+                # The thorough search visits every such order; the plain one skips to the best.
+                best = max(foreseen, key=foreseen.__getitem__)
+                found = min(found, min(foreseen) if self.thorough else best)
         return found if found <= most else 0
 
     @staticmethod
