@@ -37,3 +37,11 @@ def best_time(function: Callable[[], object], repeat: int = 5) -> float:
         function()
         times.append(time.process_time() - started)
     return min(times)
+
+
+def duration(seconds: float) -> str:
+    """Write a time to three digits, in a unit that suits it."""
+    for unit, size in (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6)):
+        if seconds >= size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds * 1e9:.3g} ns"

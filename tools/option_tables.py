@@ -1,14 +1,12 @@
 """Fills the option tables of the manual from the options models: ``make docs``."""
 
 import re
-from pathlib import Path
 
 from comove import Registry
 from comove.data.settings import ReadSettings
 from comove.present.options import options_table
-from comove.present.tables import render
+from tools.pages import DOCS, markdown
 
-DOCS = Path(__file__).parent.parent / "docs"
 _BLOCK = re.compile(r"(<!-- options: (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
@@ -19,9 +17,9 @@ def filled(text: str, registry: Registry) -> str:
         model = (
             ReadSettings if match[2] == "reading" else registry.estimator(match[2]).options_model
         )
-        lines = "".join(render(options_table(model), "markdown"))
+        lines = markdown(options_table(model))
         return (
-            match[1] + re.sub(r"^\| (--\S+) \|", r"| `\1` |", lines, flags=re.MULTILINE) + match[3]
+            match[1] + re.sub(r"^\| (--\w\S*) \|", r"| `\1` |", lines, flags=re.MULTILINE) + match[3]
         )
 
     return _BLOCK.sub(table, text)

@@ -39,7 +39,7 @@ def build(target: Path) -> None:
         catalog.run("unit-root", "denmark")
         for name in ("johansen", "engle-granger", "chebyshev", "tv-vecm", "tv-single", "ace"):
             catalog.run(name, "simulated", columns="A,B")
-        catalog.run("rolling", "simulated", columns="A,B", window=60)
+        catalog.run("rolling", "simulated", columns="A,B", window=100, lags=0)
         catalog.run("johansen", "simulated", columns="A,C")
         catalog.run("wavelet", "simulated", columns="A,B", transform="diff", dj=0.5)
         target.unlink(missing_ok=True)
