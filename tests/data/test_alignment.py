@@ -75,7 +75,7 @@ def test_resampling_equals_pandas(frequency, rule, aggregate):
 
 def test_a_part_of_a_period_is_noted():
     assert said(
-        load_dataset(DAILY[:-15], frequency="monthly"), "part of their values, such as 2020-06-30"
+        load_dataset(DAILY[:-4], frequency="monthly"), "part of their values, such as 2020-06-30"
     )
     assert not said(load_dataset(DAILY, frequency="monthly"), "part of")
 
@@ -99,7 +99,7 @@ HOLIDAYS = {"US": DAILY.drop(DAYS[[5]]), "JP": DAILY.mask(DAYS.isin(DAYS[20:25])
 def test_common_dates_by_default():
     dataset = load_dataset(HOLIDAYS)
     assert list(dataset.frame.index) == list(DAYS[:-2].delete([5, *range(20, 25)]))
-    assert said(dataset, "left out 7 of US, 1 of JP")
+    assert said(dataset, "US: Left out 2 date(s) outside the common span, and 5 inside")
     assert load_dataset(HOLIDAYS, align="all").frame.isna().sum().tolist() == [1, 7]
 
 
@@ -132,3 +132,17 @@ def test_sources_that_cannot_be_joined():
     assert load_dataset({"a": undated, "b": undated}).frame.shape == (2, 2)
     with pytest.raises(DataError, match="row by row"):
         load_dataset({"a": undated, "b": DAILY})
+
+
+@pytest.mark.parametrize(
+    ("names", "kept"),
+    [
+        (["SPY.Open", "SPY.Close", "SPY.Adjusted"], {"x": 2}),
+        (["Close A", "Close B", "Adj Close A", "Adj Close B"], {"x A": 2, "x B": 3}),
+        (["Oil price", "Oil volume", "GDP"], {"x Oil price": 0, "x Oil volume": 1, "x GDP": 2}),
+        (["Price", "Dividend"], {"x Price": 0, "x Dividend": 1}),
+    ],
+)
+def test_what_counts_as_a_price_table(names, kept):
+    frame = pd.DataFrame([range(len(names))], DAYS[:1], names)
+    assert load_dataset({"x": frame}).frame.iloc[0].to_dict() == kept

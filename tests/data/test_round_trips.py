@@ -6,8 +6,12 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 
+from comove import Catalog
+from comove.cli import cli
 from comove.contract import ComoveError
+from comove.data.loading import load_dataset
 from comove.present.text import for_spreadsheet
 
 NAMES = ["US", "Côte d'Or", 'S&P "500"', "a;b, c", "<i>x</i>", "=1+1", "-x", "10 year", "Größe"]
@@ -86,3 +90,19 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(read, seed):
     else:
         assert frame.index.is_monotonic_increasing and frame.index.is_unique
         assert frame.columns.is_unique and all(frame.columns) and (frame.dtypes == "float64").all()
+
+
+@pytest.mark.parametrize("suffix", ["csv", "parquet"])
+@pytest.mark.parametrize("freq", [None, "ME", "90min", "1500us"])
+def test_an_export_reads_back_as_the_same_dataset(tmp_path, suffix, freq):
+    names = [*NAMES, "@x", "2020", "NA", "#1", "1.5"]
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(6, len(names))), columns=names)
+    frame.iloc[2, :2] = np.nan, np.inf
+    if freq:
+        frame.index = pd.date_range("2020-01-31", periods=6, freq=freq)
+    catalog, path = tmp_path / "catalog.sqlite", tmp_path / f"out.{suffix}"
+    with Catalog(catalog) as opened:
+        opened.add_dataset("mine", frame)
+    arguments = ["--catalog", str(catalog), "data", "export", "mine", "-o", str(path)]
+    assert CliRunner().invoke(cli, arguments).exit_code == 0
+    assert load_dataset(path).content_hash == load_dataset(frame).content_hash

@@ -26,6 +26,7 @@ def said(dataset, words):
         ("when,US,JP\n,(USD),(JPY)\n" + ROWS, "between the names and the values"),
         (",US,JP\n,Long one,Long two\nDecimals,2,2\nAs of,1.5.2020 10:00,\n" + ROWS, "3 rows"),
         (",America,Asia\ndate,US,JP\n" + ROWS, "'America'"),
+        (CLEAN + "Source: a bank, 2020\n", "below the table"),
         (CLEAN + "Total,12,101\n", "below the table: 'Total'"),
         (CLEAN + "\nSource: a bank, 2020\n1) Provisional\n", "2 rows from 7 to 8"),
         (CLEAN + "\n Annual\ndate,US,JP\n2019,1,2\n2020,3,4\n2021,5,6\n", "--header-row"),
@@ -81,6 +82,7 @@ def test_undated(read, text):
         (",0.25,0.5\n" + ROWS, ["0.25", "0.5"]),
         ("date,Mar 2021,Jun 2021\n" + ROWS, ["Mar 2021", "Jun 2021"]),
         ("date,NA,date\n" + ROWS, ["NA", "date"]),
+        ("date,Co\u0302te,JP\n" + ROWS, ["Côte", "JP"]),
         ("date,US,US\n" + ROWS, ["US", "US (2)"]),
         ("Price,Close,Open\nTicker,^X,^X\nDate,,\n" + ROWS, ["Close", "Open"]),
         ("Price,Close,Close\nTicker,A,B\nDate,,\n" + ROWS, ["A", "B"]),
@@ -112,6 +114,8 @@ def test_names(read, text, names):
         (CLEAN + "2020-02-29,2.5,21\n", "2020-02-29 comes twice.*'JP'.*row 3.*row 6"),
         (CLEAN.replace("2020-02-29", ""), "no date in row 3"),
         (CLEAN.replace("2020-01-31", ""), "no date in row 2"),
+        (CLEAN.replace("2020-04", "\nholiday,shut,shut\n2020-04"), "'holiday' in row 6"),
+        (CLEAN + "\nMay 2020 (p),5.5,50.25\n", "in row 7"),
         (CLEAN + ",12,101\n", "no date in row 6.*--last-row"),
         ("7203,6758\n" + UNDATED, "--header-row 1.*--header-row 0"),
     ],
@@ -222,7 +226,7 @@ def test_years_as_columns(read, years):
     np.testing.assert_array_equal(dataset.frame.T, [[1.5, np.nan, 3], [4, 5, 6]])
     assert list(dataset.frame.index.year) == [2001, 2002, 2003]
     assert list(read(text, name_column="Code").frame) == ["A", "T"]
-    with pytest.raises(DataError, match="'Total' holds 'oops' in column 4"):
+    with pytest.raises(DataError, match=r"'Total' holds 'oops' in column '.?2002"):
         read(text.replace("4,5", "4,oops"))
 
 
@@ -241,3 +245,29 @@ def test_blocks_side_by_side_keep_their_own_dates(read):
         read(unclear)
     assert read(unclear, layout="side-by-side").frame.equals(frame)
     assert read(unclear, date_column="Date").frame["JP"].iloc[0] == 5
+
+
+def test_a_spreadsheet_error_is_not_a_comment(read):
+    frame = read("US,JP\n#N/A,1\n" + UNDATED + "#DIV/0!,2\n").frame
+    assert frame["JP"].tolist() == [1, *VALUES["JP"], 2]
+
+
+def test_one_name_spelled_two_ways_is_refused(read):
+    text = LONG.replace("US,index,2020-02", "us,index,2020-02")
+    with pytest.raises(DataError, match="'US' in row 2 and 'us' in row 3 look like one"):
+        read(text)
+    assert list(read(text, name_column="country").frame) == ["US", "us", "JP"]
+
+
+def test_dates_as_columns_with_units_and_labels_on_the_right(read):
+    frame = read("2004,2003,2002,2001,Name\n(%),(%),(%),(%),\n4,3,2,1,A\n8,7,6,5,B\n").frame
+    assert frame.to_dict("list") == {"A": [1, 2, 3, 4], "B": [5, 6, 7, 8]}
+
+
+def test_years_by_months(read):
+    text = "Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Annual\n"
+    for year in (0, 1):
+        text += f"{2001 + year},{','.join(str(12 * year + m) for m in range(12))},99\n"
+    dataset = read(text)
+    assert (dataset.frequency, dataset.frame["value"].tolist()) == ("monthly", list(range(24)))
+    assert read(text, layout="wide").frame.shape == (2, 13)

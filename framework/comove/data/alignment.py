@@ -75,7 +75,10 @@ def resample(frame: pd.DataFrame, settings: ReadSettings, notes: list[str]) -> p
     thin = (counts > 0) & (counts < (0.5 if target in ("daily", "weekly") else 0.75) * usual)
     if own in MONTHS_PER_ROW:
         thin = (counts > 0) & (counts < MONTHS_PER_ROW[target] // MONTHS_PER_ROW[own])
-    if (rows := np.flatnonzero(thin.any(axis=1))).size:
+    partial = thin.any(axis=1).to_numpy(copy=True)
+    if own in ("daily", "intraday"):
+        partial[-1] |= ends[-1] - frame.index[-1] > pd.Timedelta(days=4)
+    if (rows := np.flatnonzero(partial)).size:
         shown = ", ".join(row_name(result.index, int(row)) for row in rows[-3:])
         notes.append(f"{rows.size} {period}(s) have only part of their values, such as {shown}.")
     return result
@@ -114,13 +117,15 @@ def combine(
         raise DataError(
             f"The sources have no date in common: {spans}. Try --frequency or --align all."
         )
-    result = joined[keep]
-    lost = {name: int((~frame.index.isin(result.index)).sum()) for name, frame in valued.items()}
-    note = f"Kept the {len(result)} dates {rule}"
-    if any(lost.values()):
-        left = ", ".join(f"{count} of {name}" for name, count in lost.items() if count)
-        note += f", and left out {left}; --align chooses another rule"
-    notes.append(f"{note}.")
+    result: pd.DataFrame = joined[keep]
+    notes.append(f"Kept the {len(result)} dates {rule}; --align chooses another rule.")
+    for name, frame in valued.items():
+        within = len(frame.loc[result.index[0] : result.index[-1]])
+        outside, inside = len(frame) - within, within - int(frame.index.isin(result.index).sum())
+        if outside or inside:
+            notes.append(
+                f"{name}: Left out {outside} date(s) outside the common span, and {inside} inside."
+            )
     return result
 
 

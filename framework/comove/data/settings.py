@@ -34,9 +34,10 @@ class ReadSettings(Options):
     separator: str | None = Field(
         default=None, description="What separates fields: one character, 'tab' or 'space'."
     )
-    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark.")
+    decimal: str | None = Field(default=None, description="The decimal mark: 'point' or 'comma'.")
     thousands: str | None = Field(
-        default=None, description="The thousands mark: ',', '.', 'space', 'apostrophe' or 'none'."
+        default=None,
+        description="The thousands mark: 'comma', 'point', 'space', 'apostrophe' or 'none'.",
     )
     missing: tuple[str, ...] = Field(
         default=(), description="Further marks for a missing value, such as -99.99 or closed."
@@ -114,11 +115,18 @@ class ReadSettings(Options):
             raise ValueError("it should be one character, 'tab' or 'space'")
         return mark
 
+    @field_validator("decimal")
+    @classmethod
+    def _point_or_comma(cls, mark: str | None) -> str | None:
+        if mark not in (None, ".", ","):
+            raise ValueError("it should be 'point' or 'comma'")
+        return mark
+
     @field_validator("thousands")
     @classmethod
     def _known_mark(cls, mark: str | None) -> str | None:
         if mark not in (None, ",", ".", " ", "'", ""):
-            raise ValueError("it should be ',', '.', 'space', 'apostrophe' or 'none'")
+            raise ValueError("it should be 'comma', 'point', 'space', 'apostrophe' or 'none'")
         return mark
 
     @field_validator("encoding")

@@ -42,10 +42,10 @@ _ANY_DATE = (
     r"(?i)(?:[a-z]{2,9}\.?,? )?(?:"
     r"\d{1,4}(?:[-/ ]|\. ?)\d{1,2}(?:[-/ ]|\. ?)\d{1,4}\.?"
     rf"|(?:{_DAY}[-/. ]*(?:de )?)?{_MONTH}[-/.,' ]*(?:de )?{_DAY}(?:[-/, ]+\d{{2,4}})?"
-    r")(?:[T ,_]+\d\d?:\d\d.*)?"
-    rf"|\d{{2,4}}[-/ ]?{_MONTH}\.?|\d{{8}}[T ]\d\d:?\d\d.*"
+    r")(?:[T ,_]+\d\d?:\d\d[-+:. \w]*)?"
+    rf"|\d{{2,4}}[-/ ]?{_MONTH}\.?|\d{{8}}[T ]\d\d:?\d\d[-+:. \w]*"
     r"|\d{4}[-/:]\d\d?|\d\d?[-/]\d{4}|\d{4}[-/:. ]?[QMWHST]\d\d?"
-    r"|(?:[QT]\d[-/ ']?|\d[QT][-/ ']?)(?:\d\d|\d{4})|\d{4}[年년].*"
+    r"|(?:[QT]\d[-/ ']?|\d[QT][-/ ']?)(?:\d\d|\d{4})|\d{4}[年년][\d 月日월일:]*"
 )
 _ANY_MISSING = rf"#N/A .*|:{STATUS_FLAG}|\.[a-z]"
 
@@ -182,21 +182,26 @@ class Table:
 
     Attributes
     ----------
-    rows : the number by which the user knows each row.
-    unit : what to call a row in a message: "column" once a table has been turned.
+    rows : the number by which the user knows each row; its heading if the table was turned.
+    turned : whether the rows were columns in the source.
     european : whether the source hints that 1.234 may be over a thousand.
     missing : marks for a missing value that the source itself declares.
     """
 
     columns: tuple[Column, ...]
-    rows: Positions
-    unit: str = "row"
+    rows: NDArray[Any]
+    turned: bool = False
     european: bool = False
     missing: tuple[str, ...] = ()
 
     def place(self, position: int | np.integer[Any]) -> str:
         """Name a row for a message."""
-        return f"{self.unit} {self.rows[position]}"
+        return f"column '{self.rows[position]}'" if self.turned else f"row {self.rows[position]}"
+
+    def cite(self, column: Column, position: int | np.integer[Any]) -> str:
+        """Begin a message about one cell."""
+        owner = f"{'Row' if self.turned else 'Column'} '{column.name}'"
+        return f"{owner} holds {quoted([column.text(position)])} in {self.place(position)}"
 
     def take(self, positions: Positions) -> Table:
         """The rows at ``positions``."""

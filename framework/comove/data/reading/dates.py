@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from comove.contract import DataError, OptionError
-from comove.data.reading.cells import NUMBER, Column, Mask, Positions, Table, quoted
+from comove.data.reading.cells import NUMBER, Column, Mask, Positions, Table
 from comove.data.reading.spellings import Written, read_clock, read_date
 from comove.data.reading.stamps import NUMERIC_FORMATS, Times, days_from, read_numeric, without_zone
 from comove.data.settings import ReadSettings
@@ -42,11 +42,9 @@ def read_dates(table: Table, column: Column, settings: ReadSettings, notes: list
 
 
 def _no_date(table: Table, column: Column, bad: Mask, how: str = "") -> DataError:
-    position = bad.argmax()
     return DataError(
-        f"Column '{column.name}' holds {quoted([column.text(position)])} in "
-        f"{table.place(position)}, which is not a date{how}. Correct it, or pass --date-format, "
-        "--date-column or --undated; --first-row and --last-row leave rows out."
+        f"{table.cite(column, bad.argmax())}, which is not a date{how}. Correct it, or pass "
+        "--date-format, --date-column or --undated; --first-row and --last-row leave rows out."
     )
 
 
@@ -121,6 +119,10 @@ def _days(
     if (forms == "numbered").all() and parts[:, 1].max() == 4 and np.ptp(parts[:, 0]) > 0:
         parts[:, 1] = 3 * parts[:, 1] - 2
         notes.append(f"Read dates like '{column.text(0)}' as quarters, since none is above 4.")
+    monthly = len(written) > 1 and all(item.precision == "monthly" for item in written)
+    if monthly and (parts[:, 1] == (parts[:, 0] + 1) % 100).all() and np.ptp(parts[:, 0]) > 1:
+        parts[:, 1] = 1
+        notes.append(f"Read dates like '{column.text(0)}' as fiscal years, dated by the first.")
     if settings.date_order == "ymd":  # 20-Jan-31
         turned = short & (forms == "named")
         parts[turned] = parts[turned, ::-1]
@@ -132,7 +134,7 @@ def _days(
             ordered[short, 0] = _full_years(ordered[short, 0], settings)
         return days_from(*ordered.T)
 
-    order, how = settings.date_order or "ymd", ""
+    order, how = str(settings.date_order or "ymd"), ""
     if unordered.any():
         if settings.date_order is None:
             orders = [*_ORDERS] if short[unordered].all() else ["dmy", "mdy"]
@@ -150,8 +152,7 @@ def _days(
             "swapped day and month in some. Write them all alike."
         )
     if short.any():
-        yearless = all(item.precision == "monthly" for item in written) and len(written) > 1
-        if yearless and (not _in_order(days) or np.ptp(parts[:, 1]) == 0):
+        if monthly and (not _in_order(days) or np.ptp(parts[:, 1]) == 0):
             raise DataError(
                 f"In dates like '{column.text(0)}' the number may be a year or a day. If it is "
                 "the year, pass --date-format, such as %b-%y; if not, add the year."
@@ -239,6 +240,6 @@ def _of_one_precision(
             f"{precisions[codes[other]]} ones ('{column.text(other)}' in {table.place(other)}). "
             "Write them all alike, or keep one kind with --frequency."
         )
-    keep = precisions == settings.frequency
+    keep = np.asarray(precisions == settings.frequency, bool)
     notes.append(f"Skipped {(~keep[codes]).sum()} date(s) that are not {settings.frequency}.")
     return keep

@@ -25,6 +25,7 @@ _OTHER_FORMATS = re.compile(
     r'|(?P<JSON>\{\s*"|\[\s*[{\[]))'
 )
 _WITH_DECIMAL_COMMA = re.compile(r"\s*(?:-?\d+(?:[. \xa0]\d{3})*(?:,\d+)?|[A-Za-z#/.]+)\s*")
+_VALUE = re.compile(r"\s*[-+]?\d[\d.,/:\- ]*")
 _SAVE_AS = "Save the table as CSV, Excel, Parquet or Stata."
 
 
@@ -38,7 +39,7 @@ def read_delimited(data: bytes, settings: ReadSettings, notes: list[str]) -> Gri
     head = stream.readlines(_SAMPLE_CHARACTERS) or [""]
     head[0] = head[0].lstrip("\ufeff")
     if any("\0" in line for line in head):
-        raise DataError(f"The text holds NUL characters. Pass --encoding. Or: {_SAVE_AS}")
+        raise DataError("The text holds NUL characters. Remove them, or pass --encoding.")
     separator = settings.separator
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', head[0], re.I):
         separator, head[0] = separator or declared[1], "\n"
@@ -70,9 +71,9 @@ def _records(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[s
 
 def _check_quotes(record: list[str], separator: str, line: int) -> None:
     """Refuse a cell that has swallowed rows of data."""
-    mark = re.escape(separator)
-    swallowed = re.compile(rf"\n(?:[^\n]*{mark})?[-+\d.,/: ]*\d(?:{mark}[-+\d.,]*)+(?:\n|$)")
-    if any(swallowed.search(cell) or re.search(r"\n-?\d+\.\d+\n", cell) for cell in record):
+    inner = [text.split(separator) for cell in record for text in cell.split("\n")[1:]]
+    values = [sum(bool(_VALUE.fullmatch(field)) for field in fields) for fields in inner]
+    if max(values, default=0) > 1 or sum(values) > 1:
         raise DataError(f"A quotation mark in row {line} is not closed. Close it or remove it.")
 
 
@@ -119,8 +120,9 @@ def _score(lines: list[str], separator: str) -> float:
         except DataError:
             continue
         if len(record) > 1:
-            cells += record
-            weights += [1 / len(record)] * len(record)
+            filled = [cell for cell in record if cell.strip()]
+            cells += filled
+            weights += [1 / max(2, len(filled))] * len(filled)
     if not cells:
         return 0.0
     column = Column.of_texts("", pa.array(cells, pa.string()))

@@ -10,7 +10,14 @@ import numpy as np
 from comove.contract import DataError
 from comove.data.reading.cells import DATE, EMPTY, NUMBER, WORD, Positions, quoted
 from comove.data.reading.grid import Grid
-from comove.data.reading.vocabulary import METADATA_LABELS, TIME_NAMES, plain, tidy
+from comove.data.reading.vocabulary import (
+    IDENTIFIER_NAMES,
+    METADATA_LABELS,
+    MISSING_MARKS,
+    TIME_NAMES,
+    plain,
+    tidy,
+)
 
 _ROWS_SEARCHED = 100
 _UNIT = re.compile(r"[(\[].*[)\]]|[%$€£¥]|(?i:in .*|percent|index|points|units?)")
@@ -19,7 +26,8 @@ _GUARDED_FORMULA = re.compile(r"^'(?=\s*[=+\-@])")
 
 def is_metadata(label: str) -> bool:
     """Tell whether a row that starts with ``label`` describes the data, as "Unit:" does."""
-    described = label.endswith(":") or label.startswith("#")
+    comment = label.startswith("#") and label.lower() not in MISSING_MARKS and label[:4] != "#N/A"
+    described = comment or label.endswith(":") or ": " in label
     return (described and any(map(str.isalpha, label))) or plain(label) in METADATA_LABELS
 
 
@@ -49,9 +57,11 @@ def choose_header(grid: Grid, first: int, key: int | None, numeric: Positions) -
             dated and len(names) > (key is None and len(numeric) > 1),
             not is_metadata(corner),
             worded,
+            plain(corner) in IDENTIFIER_NAMES and len(set(names)) == len(names) >= needed,
             not all(_UNIT.fullmatch(name) for name in names),
-            len(names),
-            len(set(names)),
+            len(names) - needed,
+            len(set(names)) - len(names),
+            not (kinds == DATE).any(),
             np.count_nonzero(kinds[used[used != date_column]]),
         )
     if not merits:
@@ -118,7 +128,7 @@ def _told_apart(
 ) -> list[str]:
     """Lengthen repeated names with the header's other rows, if that makes them distinct."""
     counts = Counter(names[j] for j in numeric)
-    repeated = [int(j) for j in numeric if counts[names[j]] > 1 or not names[j]]
+    repeated = [int(j) for j in numeric if counts[names[j]] > 1 or (j and not names[j])]
     if not repeated:
         return names
     top = header
@@ -134,7 +144,7 @@ def _told_apart(
         longer = names.copy()
         for j, parts in option.items():
             longer[j] = tidy(" ".join(filter(None, parts)))
-        if len({longer[j] for j in numeric} - {""}) == len(numeric):
+        if len({longer[j] for j in numeric}) == len(numeric) and all(longer[j] for j in repeated):
             made = quoted(longer[j] for j in repeated)
             notes.append(f"Made names from several header rows, to tell columns apart: {made}.")
             return longer

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ def is_identifier(column: Column) -> bool:
 
 
 def _paired(left: Positions, right: Positions) -> Positions:
-    return pd.factorize(left * (right.max() + 1) + right)[0]
+    return np.asarray(pd.factorize(left * (right.max() + 1) + right)[0], np.intp)
 
 
 def identify(
@@ -38,18 +39,34 @@ def identify(
     codes = np.zeros(len(when), np.intp)
     labels = []
     for j in used:
-        column = table.columns[j]
-        own, texts = column.distinct()
+        own, texts = table.columns[j].distinct()
         codes = _paired(codes, own)
         labels.append((own, texts))
     firsts = np.unique(codes, return_index=True)[1]
-    names = [tidy(" ".join(texts[own[i]] for own, texts in labels)) for i in firsts]
+    spelled = [tidy(" ".join(texts[own[i]] for own, texts in labels)) for i in firsts]
+    numbers = {name: code for code, name in enumerate(dict.fromkeys(spelled))}
+    codes, names = np.array([numbers[name] for name in spelled], np.intp)[codes], list(numbers)
     if used and "" in names:
         raise DataError(
             f"Column '{table.columns[used[0]].name}' names the variables, but is empty in "
-            f"{table.place(firsts[names.index('')])}. Fill it in, or pass --name-column."
+            f"{table.place((codes == numbers['']).argmax())}. Fill it in, or pass --name-column."
         )
+    if not given:
+        _check_spellings(table, when, codes, names)
     return used, codes, names
+
+
+def _check_spellings(table: Table, when: NDArray[Any], codes: Positions, names: list[str]) -> None:
+    """Refuse to split one series into two because some rows say "us" for "US"."""
+    seen: dict[str, int] = {}
+    for code, name in enumerate(names):
+        other = seen.setdefault(plain(unicodedata.normalize("NFKC", name)), code)
+        if other != code and not np.isin(when[codes == code], when[codes == other]).any():
+            one, two = (table.place((codes == x).argmax()) for x in (other, code))
+            raise DataError(
+                f"'{names[other]}' in {one} and '{name}' in {two} look like one variable. Spell "
+                "them alike, or pass --name-column to keep them apart."
+            )
 
 
 def _search(table: Table, keys: Positions) -> list[int]:

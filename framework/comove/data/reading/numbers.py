@@ -106,9 +106,8 @@ def _stray(table: Table, column: Column, position: int, others: int) -> DataErro
     cell = column.text(position)
     more = f" ({others} more cell(s) are not either)" if others else ""
     return DataError(
-        f"Column '{column.name}' holds {quoted([cell])} in {table.place(position)}, which is not "
-        f"a number{more}. Correct it, pass --missing {quoted([cell])} if it means that there is "
-        "no value, or leave the column out with --columns."
+        f"{table.cite(column, position)}, which is not a number{more}. Correct it, pass --missing "
+        f"{quoted([cell])} if it means that there is no value, or leave it out with --columns."
     )
 
 
@@ -188,9 +187,8 @@ def _decimal_mark(
             return "."
     position = cells.positions[either.argmax()]
     raise DataError(
-        f"Column '{column.name}' holds '{column.text(position)}' in {table.place(position)}, where "
-        "the mark may stand for decimals or for thousands. Pass --decimal . or --decimal , to say "
-        "which is the decimal mark."
+        f"{table.cite(column, position)}, where the mark may stand for decimals or for thousands. "
+        "Say which is the decimal mark with --decimal point or --decimal comma."
     )
 
 
@@ -199,9 +197,8 @@ def _parse(
 ) -> Floats:
     if (bad := cells.positions[~cells.allows[decimal]]).size:
         raise DataError(
-            f"Column '{column.name}' holds {quoted([column.text(bad[0])])} in "
-            f"{table.place(bad[0])}, which is not a number with '{decimal}' as the decimal mark. "
-            "Correct it, or check --decimal and --thousands."
+            f"{table.cite(column, bad[0])}, which is not a number with '{decimal}' as the decimal "
+            "mark. Correct it, or check --decimal and --thousands."
         )
     texts = cells.texts
     for mark in (_OTHER_MARK[decimal], " ", "'"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 from comove.data.reading.vocabulary import CLOSE_NAMES, PRICE_COMPANIONS, plain
@@ -18,26 +19,24 @@ def closing_prices(names: Sequence[str]) -> dict[str, int]:
     Nothing if this is no price table.
     """
     plains = [plain(name) for name in names]
+    fields = [next((f for f in CLOSE_NAMES if _besides(x, f) is not None), None) for x in plains]
+    quoted = [{_besides(name, word) for word in PRICE_COMPANIONS} - {None} for name in plains]
+    traded = set().union(*quoted)
+    closes = [_besides(x, f) if f else None for x, f in zip(plains, fields, strict=True)]
+    counts = Counter(closes)
     found: dict[str, int] = {}
-    taken: set[int] = set()
     for field in CLOSE_NAMES:
-        for j, name in enumerate(plains):
-            market = _besides(name, field)
-            if market is None or j in taken:
+        for j, market in enumerate(closes):
+            if fields[j] != field or market is None:
                 continue
-            taken.add(j)
-            companions = any(
-                _besides(other, word) == market for word in PRICE_COMPANIONS for other in plains
-            )
-            if companions or not (market or field in _PRICE_ONLY_WITH_COMPANIONS):
+            vague = bool(market) or field in _PRICE_ONLY_WITH_COMPANIONS
+            if not vague or market in traded or (counts[market] > 1 and "close" in field):
                 found.setdefault(market, j)
-            elif field == "close" and _has_adjusted(plains, market):
-                found.setdefault(market, plains.index(_has_adjusted(plains, market)))
+    # "Oil price" and "Oil volume" among other series do not make a price table.
+    belong = [x in found or bool(found.keys() & q) for x, q in zip(closes, quoted, strict=True)]
+    if "" not in found and not all(belong):
+        return {}
     return {_as_written(names[j], market): j for market, j in found.items()}
-
-
-def _has_adjusted(plains: Sequence[str], market: str) -> str:
-    return next((name for name in plains if _besides(name, "adj close") == market), "")
 
 
 def _besides(name: str, field: str) -> str | None:

@@ -15,7 +15,7 @@ from comove.data.reading.identifiers import identify, is_identifier
 from comove.data.reading.limits import check_shape
 from comove.data.reading.numbers import read_numbers
 from comove.data.reading.prices import closing_prices
-from comove.data.reading.sideways import is_sideways, turn
+from comove.data.reading.sideways import is_sideways, turn, unfold_months
 from comove.data.reading.stamps import Times
 from comove.data.reading.timeline import is_counter, side_by_side, split_dates
 from comove.data.reading.vocabulary import CLOSE_NAMES, VALUE_NAMES, plain
@@ -115,6 +115,8 @@ def _read_block(
         raise DataError(
             "A long table needs dates and a column of names. Pass --date-column and --name-column."
         )
+    if times is not None and settings.layout is None:
+        table, times = unfold_months(table, times, notes)
     return _wide(table, times, settings, naming, notes)
 
 

@@ -11,9 +11,11 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from comove.contract import DataError
-from comove.data.reading.cells import DATE, WORD, Column, Table, join_columns, quoted
+from comove.data.reading.cells import DATE, EMPTY, NUMBER, WORD, Column, Table, join_columns, quoted
 from comove.data.reading.identifiers import identify
 from comove.data.reading.limits import check_shape
+from comove.data.reading.stamps import Times
+from comove.data.reading.vocabulary import MONTHS
 from comove.data.settings import ReadSettings
 
 _YEAR = re.compile(r"(?:[XYxy]|YR|F)?((?:1[6-9]|2[01])\d\d(?:0[1-9]|1[0-2])?)(?: \[YR\d{4}\])?")
@@ -37,7 +39,7 @@ def date_headings(names: Sequence[str], kinds: NDArray[np.int8] | None = None) -
     if not even or not ((steps > 0).all() or (steps < 0).all()):
         years = []
     found = sorted([*years, *np.flatnonzero(kinds == DATE).tolist()])
-    if len(found) < 2 or 2 * len(found) <= sum(map(bool, names[found[0] :])):
+    if len(found) < 2 or 2 * len(found) <= sum(map(bool, names[found[0] : found[-1] + 2])):
         return []
     return found
 
@@ -47,7 +49,7 @@ def is_sideways(table: Table, settings: ReadSettings) -> bool:
     if settings.layout is not None or settings.date_column or settings.undated:
         return settings.layout == "dates-as-columns"
     dated = date_headings([column.name for column in table.columns])
-    labels = table.columns[: dated[0]] if dated else ()
+    labels = table.without(dated).columns if dated else ()
     return any(c.count(WORD) for c in labels) and not any(c.count(DATE) for c in labels)
 
 
@@ -56,8 +58,8 @@ def turn(table: Table, settings: ReadSettings, notes: list[str]) -> Table:
     names = [column.name for column in table.columns]
     dated = date_headings(names)
     if settings.date_format:
-        labels = [table.position(name) for name in settings.name_column] or [0]
-        dated = list(range(max(labels) + 1, len(names)))
+        naming = [table.position(name) for name in settings.name_column] or [0]
+        dated = list(range(max(naming) + 1, len(names)))
     if not dated:
         raise DataError("No row of dates heads the columns. Pass --header-row or --date-format.")
     for j in range(dated[0], dated[-1]):
@@ -65,6 +67,10 @@ def turn(table: Table, settings: ReadSettings, notes: list[str]) -> Table:
             raise DataError(
                 f"The heading '{names[j]}' stands among dates, but is none. Correct it."
             )
+    valued = np.any([table.columns[j].kinds >= NUMBER for j in dated], axis=0)
+    if not valued.all() and valued.any():
+        labels = [column.kinds != EMPTY for column in table.without(dated).columns]
+        table = table.take(np.flatnonzero(np.any([valued, *labels], axis=0)))
     height = len(table.rows)
     check_shape(len(dated), height)
     others = table.without(dated)
@@ -76,9 +82,25 @@ def turn(table: Table, settings: ReadSettings, notes: list[str]) -> Table:
     if skipped := [column.name for column in others.without(used).columns]:
         notes.append(f"Skipped the column(s) {quoted(skipped)}.")
     cells = join_columns([table.columns[j] for j in dated])
-    columns = [Column.of_texts("date", pa.array([_bare(names[j]) for j in dated]))]
+    columns = [Column.of_texts("the header", pa.array([_bare(names[j]) for j in dated]))]
     for i, code in enumerate(codes):
         columns.append(
             replace(cells.take(np.arange(len(dated)) * height + i), name=variables[code])
         )
-    return replace(table, columns=tuple(columns), rows=np.array(dated) + 1, unit="column")
+    return replace(table, columns=tuple(columns), rows=np.array(names)[dated], turned=True)
+
+
+def unfold_months(table: Table, years: Times, notes: list[str]) -> tuple[Table, Times]:
+    """Make one monthly series of a table with a row for each year and a column for each month."""
+    months = [j for j, column in enumerate(table.columns) if column.name.lower() in MONTHS]
+    numbers = np.array([MONTHS[table.columns[j].name.lower()] for j in months])
+    if sorted(numbers) != list(range(1, 13)) or (years.astype("datetime64[Y]") != years).any():
+        return table, years
+    notes.append("Read the rows as years and the columns as their months (--layout wide does not).")
+    if skipped := [column.name for column in table.without(months).columns]:
+        notes.append(f"Skipped the column(s) {quoted(skipped)}.")
+    cells = replace(join_columns([table.columns[j] for j in months]), name="value")
+    times = years.astype("datetime64[M]") + (numbers[:, None] - 1).astype("timedelta64[M]")
+    table = replace(table, columns=(cells,), rows=np.tile(table.rows, 12))
+    order = np.argsort(times.ravel(), kind="stable")
+    return table.take(order), times.ravel()[order].astype("datetime64[us]")

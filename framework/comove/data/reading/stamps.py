@@ -102,8 +102,8 @@ def read_numeric(
 
 def _misfit(table: Table, column: Column, position: int, chosen: str) -> DataError:
     return DataError(
-        f"Column '{column.name}' holds '{column.text(position)}' in {table.place(position)}, which "
-        f"is not a date in the format {chosen}. Correct it, or pass another --date-format."
+        f"{table.cite(column, position)}, which is not a date in the format {chosen}. Correct it, "
+        "or pass another --date-format."
     )
 
 

@@ -12,7 +12,7 @@ from comove.data.reading.cells import DATE, EMPTY, NUMBER, WORD, Mask, Positions
 from comove.data.reading.grid import Grid
 from comove.data.reading.headers import choose_header, column_names, is_metadata
 from comove.data.reading.sideways import date_headings
-from comove.data.reading.vocabulary import SUMMARY_LABELS, plain
+from comove.data.reading.vocabulary import SUMMARY_LABELS, TIME_NAMES, plain
 from comove.data.settings import ReadSettings
 
 _ROWS_SEARCHED_FOR_DATE_HEADINGS = 50
@@ -62,7 +62,7 @@ def find_table(whole: Grid, settings: ReadSettings, notes: list[str]) -> Table:
     if not settings.first_row:
         # Rows like data between the header and the data go in, so that their faults are reported.
         top = floor if header is None else max(floor, header + 1)
-        while first > top and (sideways is not None or _is_damaged(grid, shape, first - 1)):
+        while first > top and _is_damaged(grid, shape, first - 1):
             first -= 1
     body = _body(grid, shape, header, first, keep_totals=sideways is not None)
     names = column_names(grid, header, body, shape.key, shape.numeric, notes)
@@ -104,11 +104,12 @@ def _sideways_header(grid: Grid, header: int | None, settings: ReadSettings) -> 
     for i in searched if header is None else [header]:
         dated = date_headings(grid.row(i), grid.kinds[i])
         below = grid.kinds[i + 1 : i + 21]
-        if dated and dated[0] > 0 and below.size:
-            values, labels = below[:, dated], below[:, : dated[0]]
-            numeric = (values[0] == NUMBER).sum() >= np.isin(values[0], (WORD, DATE)).sum()
-            labelled = (labels[0] == WORD).any() and not (labels[:2] == DATE).any()
-            if numeric and (labelled or settings.layout):
+        values, labels = below[:, dated], np.delete(below, dated, axis=1)
+        if (valued := np.flatnonzero((values == NUMBER).any(axis=1))).size:
+            # Under a title like "Period, 2001, 2002" comes a header, and then dates or years.
+            headed = (values[: valued[0]] == WORD).all(axis=1).any() and len(dated) < 4
+            labelled = (labels[valued[0]] == WORD).any() and not (labels[valued] == DATE).any()
+            if settings.layout or (labelled and not headed and not is_metadata(grid.label(i))):
                 return i
         if (grid.kinds[: i + 1] == NUMBER).sum(axis=1).clip(max=2).sum() > 8:
             break  # the data have begun
@@ -154,31 +155,27 @@ def _first(grid: Grid, shape: _Shape, floor: int) -> int:
     if not sure.size:
         return floor + int(shape.valued[floor:].argmax())
     first = int(sure[0])
-    for i in np.flatnonzero(shape.heading[first : first + 100]) + first:
+    for i in (np.flatnonzero(shape.heading[first : first + 100]) + first).tolist():
         before, after = np.count_nonzero(sure < i), np.count_nonzero(sure > i)
-        headed = shape.heading[:first].any() and not _follows_blank(grid, i)
+        headed = shape.heading[:first].any() and (before > 1 or not _follows_blank(grid, i))
         if before < 3 and after > before and not headed:
             first = int(sure[before])
             break
     while first > floor and shape.data[first - 1]:
         first -= 1
-    if shape.key is None and first + 1 < len(grid.rows) and first > floor:
-        # "Transform:,5,5" is not data, though it has numbers where the data have.
-        while is_metadata(grid.label(first)) and not is_metadata(grid.label(first + 1)):
-            first += 1
-            if first + 1 == len(grid.rows):
-                break
     return first
 
 
 def _numbers_are_names(grid: Grid, shape: _Shape, first: int) -> bool:
     """Tell whether a first row such as 0,1,2 or 3M,6M is a header; refuse if it may be."""
-    if shape.key is not None or first + 1 == len(grid.rows):
+    if shape.key is not None:
         return False
     top = [grid.row(first)[j] for j in shape.numeric]
     rest = range(first + 1, min(first + 20, len(grid.rows)))
     below = [grid.row(i)[j] for i in rest for j in shape.numeric]
-    if all(cell[-1:].isalpha() for cell in top) and not any(x[-1:].isalpha() for x in below):
+    if all(re.fullmatch(r"\d+[kKMBT]", x) for x in top) and not any(
+        x[-1:].isalpha() for x in below
+    ):
         return True
     whole = all(cell.isdecimal() for cell in top) and len(set(top)) == len(top)
     if not whole or sum(cell.lstrip("-").isdecimal() for cell in below) > len(below) / 10:
@@ -206,12 +203,12 @@ def _body(
     stop, repeated = len(grid.rows), []
     names = None if header is None else grid.row(header)
     several_columns = (grid.kinds[first : first + 20] != EMPTY).any(axis=0).sum() > 1
-    for i in np.flatnonzero(shape.heading[first:]) + first:
+    for i in (np.flatnonzero(shape.heading[first:]) + first).tolist():
         titled = not (shape.data[i - 1] or shape.valued[i - 1])
         if grid.row(i) == names and not titled:
             repeated.append(i)
-        elif i > first and several_columns and (titled or _follows_blank(grid, i)):
-            stop = int(i)
+        elif i > first and several_columns and (titled or _begins_table(grid, shape, i, names)):
+            stop = i
             break
     last = first + int(np.flatnonzero(shape.data[first:stop]).max(initial=0))
     if shape.key is None and not keep_totals:
@@ -221,19 +218,29 @@ def _body(
         label = grid.label(i)
         adjacent = i == last + 1 and not _follows_blank(grid, i)
         lone_word = adjacent and not several_columns and re.fullmatch(r"\w+", label)
-        full = (grid.kinds[i, shape.numeric] != EMPTY).all() and label[0].isdigit()
+        full = (grid.kinds[i, shape.numeric] != EMPTY).all() and re.search(r"\d\d", label)
         near = adjacent or full or _DAMAGED_DATA.match(label)
         if lone_word or (near and _is_damaged(grid, shape, i) and not _is_summary(grid, first, i)):
             last = i
     keep = np.ones(last + 1 - first, bool)
     keep[[i - first for i in repeated if i <= last]] = False
-    for i in np.flatnonzero(~(shape.data | shape.valued)[first : last + 1]) + first:
+    for i in (np.flatnonzero(~(shape.data | shape.valued)[first : last + 1]) + first).tolist():
         label = grid.label(i)
         alone = several_columns and np.count_nonzero(grid.kinds[i]) == 1
         remark = alone and (shape.key is not None or grid.kinds[i, 0] == WORD)
         if label.startswith("#") or (remark and not _DAMAGED_DATA.match(label)):
             keep[i - first] = False
     return np.flatnonzero(keep) + first
+
+
+def _begins_table(grid: Grid, shape: _Shape, i: int, names: list[str] | None) -> bool:
+    """Tell the header of a second table from a stray row of words."""
+    if not _follows_blank(grid, i):
+        return False
+    if shape.key is None or not shape.data[i:].any():
+        return True
+    corner = grid.row(i)[shape.key]
+    return not corner or plain(corner) in TIME_NAMES or (names or [""])[0] == grid.row(i)[0]
 
 
 def _is_summary(grid: Grid, first: int, i: int) -> bool:

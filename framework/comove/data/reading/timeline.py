@@ -13,7 +13,6 @@ from comove.contract import DataError, OptionError
 from comove.data.reading import vocabulary as words
 from comove.data.reading.cells import (
     DATE,
-    EMPTY,
     MISSING,
     NUMBER,
     WORD,
@@ -78,42 +77,42 @@ def split_dates(
 
 
 def _find(table: Table, settings: ReadSettings) -> list[int]:
+    """Look for dates that are plain to see, then for a telling name, then for a calendar."""
     columns = table.columns
     names = [plain(column.name) for column in columns]
 
     def called(known: frozenset[str]) -> list[int]:
-        return [
-            j
-            for j, name in enumerate(names)
-            if name in known and columns[j].count(EMPTY) < len(table.rows)
-        ]
+        return [j for j, name in enumerate(names) if name in known and columns[j].kinds.any()]
+
+    def with_clock(j: int) -> list[int]:
+        beside = [k for k in range(j + 1, len(columns))[:1] if ":" in columns[k].text(0)]
+        clocks = [k for k in (*called(words.CLOCK_NAMES), *beside) if _is_clock(columns[k])]
+        return [j] if ":" in columns[j].text(0) else [j, *(k for k in clocks[:1] if k != j)]
 
     dated = [j for j, column in enumerate(columns) if holds_dates(column)]
     # A column that repeats one date, such as that of the download, dates nothing.
-    varying = [j for j in dated if len(dated) == 1 or _varies(columns[j])]
-    if dated:
-        named = [j for j in dated if names[j] in words.DATE_NAMES and j in (varying or dated)]
-        named = named or [j for j in varying if names[j] in words.TIME_NAMES]
-        best = (named or varying or dated)[0]
-        rivals = [j for j in called(words.DATE_NAMES) if j not in dated]
-        if named or not rivals or (names[rivals[0]] in words.YEAR_NAMES and _varies(columns[best])):
-            clocks = [j for j in called(words.CLOCK_NAMES) if j != best and _is_clock(columns[j])]
-            return [best, *clocks[:1]]
-    full = [j for j in called(words.DATE_NAMES - words.YEAR_NAMES) if not is_counter(columns[j])]
-    if full:
-        clocks = [j for j in called(words.CLOCK_NAMES) if _is_clock(columns[j])]
-        return [full[0], *clocks[:1]]
+    varying = [j for j in dated if _varies(columns[j])]
+    declared = [
+        j for j in called(words.DATE_NAMES - words.YEAR_NAMES) if not is_counter(columns[j])
+    ]
+    hinted = [j for j in called(words.TIME_NAMES) if j in varying]
+    if best := [j for j in declared if j in varying or j not in dated] or hinted or varying:
+        return with_clock(best[0])
     if years := called(words.YEAR_NAMES):
         if months := called(words.MONTH_NAMES):
             return [years[0], months[0], *called(words.DAY_NAMES)[:1]]
         return [years[0], *called(words.QUARTER_NAMES | {"period"})[:1]]
-    first = int(len(columns) > 1 and is_counter(columns[0]))
-    for j in dict.fromkeys([*called(words.TIME_NAMES), first]):
-        if settings.date_format or settings.date_order or _counts_time(table, columns[j]):
+    for j in dict.fromkeys([*called(words.TIME_NAMES), 0]):
+        if _counts_time(table, columns[j]):
             return [j]
+    if dated:
+        return with_clock(dated[0])
+    for j in (*called(words.TIME_NAMES), 0):
         worded = columns[j].count(WORD) > columns[j].count(NUMBER)
-        if worded and matches(columns[j].texts, r"\d+[-/.]\d+[-/.:].*").mean() > 0.5:
-            return [j]  # dates of an unknown kind, which must not pass for labels
+        # Dates of an unknown kind must not pass for labels.
+        unknown = worded and matches(columns[j].texts, r"\d+[-/.]\d+[-/.:].*").mean() > 0.5
+        if unknown or settings.date_format or settings.date_order:
+            return [j]
     return []
 
 
@@ -146,14 +145,20 @@ def _counts_time(table: Table, column: Column) -> bool:
     compact = matches(sample.texts, r"(?:1[6-9]|2[01])\d\d(?:0[1-9]|1[0-2])(?:[0-3]\d)?")
     if compact.mean() > 0.9:
         return True
-    if not hinted or (not (values == np.round(values)).all() and values.max() > 80_000):
+    if values.min() < 10_000 or (not hinted and values.max() > 80_000):
         return False
     try:
-        read_dates(table.take(positions), sample, ReadSettings(), [])
+        times = read_dates(table.take(positions), sample, ReadSettings(), [])
     except DataError:
         return False
-    # Row labels left from a longer table rise by one; days skip weekends, or come by the month.
-    return values.min() >= 10_000 and (bool(column.name) or bool((np.abs(steps) > 1).any()))
+    if hinted and column.name:
+        return True
+    # Row labels and prices also rise, but they do not skip weekends or move by whole months.
+    days = np.unique(times.astype("datetime64[D]"))
+    gaps = np.diff(days).astype(np.int64)
+    by_month = np.isin(gaps, (*range(28, 34), *range(88, 95))).all() and len(days) > 4
+    trading = len(days) > 9 and np.median(gaps) == 1 and np.is_busday(days).all()
+    return bool(by_month or trading or (hinted and len(days) > 2 and (gaps == 7).all()))
 
 
 def _joined(parts: list[Column]) -> Column:

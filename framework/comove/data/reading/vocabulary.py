@@ -38,7 +38,8 @@ CLOCK_NAMES = _words("time, zeit, uhrzeit, heure, hora, ora")
 # A column with one of these names must hold dates.
 DATE_NAMES = YEAR_NAMES | _words(
     "date, dates, datetime, date time, timestamp, datum, fecha, observation date, time period, "
-    "trade date, trading date, sasdate, caldt, datadate, ref date, yyyymm, yyyymmdd, yearmonth, "
+    "trade date, trading date, sasdate, caldt, datadate, ref date, yyyymm, yyyymmdd, yyyyq, "
+    "yearmonth, "
     "year month, дата, 日付, 日期, 年月, 年月日, 날짜"
 )
 # A column with one of these often does.
@@ -54,7 +55,7 @@ COUNTER_NAMES = _words("obs, observation, index, row, rownames, id, no, nr, time
 IDENTIFIER_NAMES = _words(
     "name, variable, series, series id, series name, series code, ticker, symbol, id, code, ric, "
     "isin, permno, gvkey, country, country name, country code, location, ref area, geo, entity, "
-    "market, asset, security, indicator, unique id"
+    "market, asset, security, indicator, unique id, cdid"
 )
 VALUE_NAMES = _words("value, values, obs value, observation value, val, wert, valeur, valor")
 SUMMARY_LABELS = _words(
@@ -64,7 +65,7 @@ SUMMARY_LABELS = _words(
 METADATA_LABELS = _words(
     "source, title, unit, units, currency, frequency, description, note, notes, comment, ticker, "
     "transform, decimals, scale, multiplier, unit multiplier, rows, exported, last update, "
-    "quelle, einheit, dimension, kommentar, dezimalstellen"
+    "as of, quelle, einheit, dimension, kommentar, dezimalstellen"
 )
 
 # In order of preference.
@@ -87,6 +88,6 @@ def plain(name: str) -> str:
 
 
 def tidy(name: object) -> str:
-    """Make a name one line of text, without spaces round it."""
-    text = str(name).encode(errors="replace").decode()
+    """Make a name one line of text, without spaces round it, and with accents composed."""
+    text = unicodedata.normalize("NFC", str(name).encode(errors="replace").decode())
     return re.sub(r"\s*[\r\n\x00]+\s*", " ", text).strip()
