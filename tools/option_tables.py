@@ -19,7 +19,9 @@ def filled(text: str, registry: Registry) -> str:
         )
         lines = markdown(options_table(model))
         return (
-            match[1] + re.sub(r"^\| (--\w\S*) \|", r"| `\1` |", lines, flags=re.MULTILINE) + match[3]
+            match[1]
+            + re.sub(r"^\| (--\w\S*) \|", r"| `\1` |", lines, flags=re.MULTILINE)
+            + match[3]
         )
 
     return _BLOCK.sub(table, text)

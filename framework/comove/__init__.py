@@ -6,6 +6,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from comove.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from comove.api import fit
     from comove.catalog import Catalog, Run
@@ -21,7 +23,6 @@ if TYPE_CHECKING:
     from comove.present.fitted import FittedResult
     from comove.registry import Registry
 
-__version__ = "0.1.0"
 __all__ = [
     "Catalog",
     "ComoveError",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from functools import cache
 from typing import Any
 
@@ -37,8 +36,6 @@ def fit(
     method = registry.estimator(estimator) if isinstance(estimator, str) else estimator
     is_example = isinstance(data, str) and data in registry.examples
     dataset = load_dataset(registry.example(data).load() if is_example else data)
-    for note in dataset.notes:
-        logging.getLogger("comove").info(note)
     options, choices = split_keywords(method, keywords)
     request = Request.resolve(method, list(dataset.frame.columns), options, **choices)
-    return FittedResult.of(compute(request, dataset, jobs=jobs), registry)
+    return FittedResult.of(compute(request, dataset, jobs=jobs), registry, dataset.notes)

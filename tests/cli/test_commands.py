@@ -206,3 +206,10 @@ def test_every_command_and_flag_has_help():
         commands += getattr(each, "commands", {}).values()
         assert each.help and all(p.help for p in each.params if p.param_type_name == "option")
     assert len(commands) > 25
+
+
+def test_an_undated_export_keeps_its_missing_rows(command):
+    with Catalog() as catalog:
+        catalog.add_dataset("holes", pd.DataFrame({"a": [1.5, None, 2.5], "b": [3.5, None, 0.5]}))
+    command("data", "export", "holes", "-o", "holes.csv")
+    assert "Unchanged" in command("data", "add", "holes", "holes.csv").stdout

@@ -118,3 +118,8 @@ def test_a_wide_table_folds_to_the_terminal_and_loses_nothing():
     text = "".join(render(table, "table", 50))
     assert max(map(len, text.splitlines())) <= 50
     assert text.count("word") == 30 and "[red]a" in text and "0.123456" in text
+
+
+def test_fit_says_what_it_skipped_in_reading():
+    result = comove.fit("johansen", walks(0).assign(comment="fine"), bootstrap=0)
+    assert "'comment'" in result.summary() and "comment" in result._repr_html_()

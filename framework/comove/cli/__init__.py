@@ -7,9 +7,9 @@ import os
 
 import click
 
-from comove import __version__
 from comove.cli import data, database, experiments, plugins, results, run
 from comove.cli.errors import Commands
+from comove.version import __version__
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -109,7 +109,11 @@ def export(name: str, output: Path | None, format: str | None) -> None:
     if output is not None and format == "parquet":
         frame.to_parquet(output)
         return
-    text = render(Table.of(export.with_times(frame, "date")), format)
+    flat = export.with_times(frame, "date")
+    if format == "csv" and flat.shape == frame.shape:
+        # With no date in it, a row of missing values would otherwise be an empty line.
+        flat = flat.astype(object).fillna("NA")
+    text = render(Table.of(flat), format)
     if output is None:
         console.write(text)
     else:

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from comove import __version__
 from comove.contract import LimitError, Result
 from comove.contract.context import Progress
 from comove.present import summary
 from comove.present.tables import Table, cells
 from comove.registry import Registry
+from comove.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,9 +65,9 @@ def _overturned(result: Result) -> bool:
     return result.published_rejects != (result.p_value <= level)
 
 
-def result_html(result: Result) -> str:
+def result_html(result: Result, notes: Sequence[str] = ()) -> str:
     """Return the fragment that a notebook shows."""
-    return _templates().get_template("result.html").render(result=_facts(result))
+    return _templates().get_template("result.html").render(result=_facts(result), notes=notes)
 
 
 def report_html(

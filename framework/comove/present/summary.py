@@ -66,7 +66,9 @@ def paths_line(result: Result) -> str:
     return " ".join(f"{k.capitalize()}: {', '.join(names)}." for k, names in kinds.items() if names)
 
 
-def summary(result: Result, format: str = "table", width: int | None = None) -> str:
+def summary(
+    result: Result, format: str = "table", width: int | None = None, notes: Sequence[str] = ()
+) -> str:
     """Write the summary as plain text ("table"), "markdown" or "latex"."""
     escapes = {
         "table": lambda text: textwrap.fill(printable(text), min(width or _WRAP, _WRAP)),
@@ -82,6 +84,7 @@ def summary(result: Result, format: str = "table", width: int | None = None) -> 
         escape(result.finding),
         *("".join(render(table, format, width)).rstrip("\n") for table in tables(result)),
         escape(paths_line(result)),
+        gap.join(escape(f"Data: {note}") for note in notes),
         gap.join(escape(f"Warning: {warning}") for warning in result.warnings),
     ]
     return "\n\n".join(filter(None, blocks))

@@ -15,12 +15,12 @@ from typing import Any
 
 from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 
-from comove import __version__
 from comove.contract import ComoveError, PluginError
 from comove.data.dataset import Dataset
 from comove.registry import Registry
 from comove.runs.tasks import Deliver, Task, attempt, crash, failure
 from comove.store.runs import Outcome
+from comove.version import __version__
 
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 60
