@@ -306,6 +306,7 @@ def test_a_shared_flat_stretch_is_not_coherency():
     assert_calibrated(p_values)
     coherency = surface(result, "coherency")
     assert not coherency.reliable[coherency.period < 30, 100].any()
+    assert result.series.query("name == 'band_coherency' and t == 100")["value"].isna().any()
     assert np.nanmin(coherency.value) >= 0 and np.nanmax(coherency.value) <= 1
     assert any("flat or has no power" in warning for warning in result.warnings)
 

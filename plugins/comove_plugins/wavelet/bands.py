@@ -70,14 +70,20 @@ def _typical_period(coherency: Complexes, periods: Floats) -> Floats:
 
 
 def add_paths(band: Band, coherency: Complexes, periods: Floats, kind: str, out: Outputs) -> None:
-    """Add the band's coherency, phase and lead time, at the rows where it has reliable points."""
-    t = np.flatnonzero(band.reliable.any(axis=0))
-    kept = _kept(band, coherency)[:, t]
-    strength = modulus(kept).sum(axis=0) / band.reliable[:, t].sum(axis=0)
+    """Add the band's coherency, phase and lead time, from its first reliable row to its last."""
+    covered = np.flatnonzero(band.reliable.any(axis=0))
+    kept = _kept(band, coherency)[:, covered]
     phase, period = np.angle(kept.sum(axis=0)), _typical_period(kept, periods[band.scales])
-    out.series(f"band_{kind}coherency", strength, band.label, t=t)
-    out.series(f"band_{kind}phase", phase, band.label, t=t)
-    out.series(f"band_{kind}lead_time", lead_time(phase, period), band.label, t=t)
+    paths = {
+        "coherency": modulus(kept).sum(axis=0) / band.reliable[:, covered].sum(axis=0),
+        "phase": phase,
+        "lead_time": lead_time(phase, period),
+    }
+    for name, values in paths.items():
+        # A flat stretch leaves a hole, which a plot must not bridge.
+        path = np.full(covered[-1] - covered[0] + 1, np.nan)
+        path[covered - covered[0]] = values
+        out.series(f"band_{kind}{name}", path, band.label, t=covered[0])
 
 
 @dataclass(frozen=True)
