@@ -1,16 +1,27 @@
 """There is no headline test, so a cell counts the samples that are called stationary: by the
-majority of the five tests, and under the published rule by the asymptotic ADF test alone. The null
-is one random walk, with lags by BIC; further cells test around a trend, and give the differences an
-AR(0.5). The alternative is an AR(0.8).
+bootstrap ADF test with a majority of the five, or, as published, by the ADF tables. The null
+is one random walk, with lags by BIC; further cells test around a trend, give the differences an
+AR(0.5), and cut the volatility to a third after a fifth of the sample. The alternative is an
+AR(0.8).
 """
 
 from dataclasses import replace
 from functools import partial
 
-from calibration.cells import SIZES, Cell, autoregression, null_cells, shocks, walks
+import numpy as np
+
+from calibration.cells import SIZES, Cell, Floats, autoregression, null_cells, shocks, walks
 
 OPTIONS = {"bootstrap": 99}
 walk = partial(walks, columns=1)
+
+
+def calming_walk(rng: np.random.Generator, rows: int) -> Floats:
+    """Draw a walk whose volatility falls to a third after a fifth of the sample."""
+    steps = shocks(rng, rows, 1)
+    steps[: rows // 5] *= 3
+    return steps.cumsum(axis=0)
+
 
 CELLS = [
     replace(cell, verdict="stationary")
@@ -30,6 +41,7 @@ CELLS = [
             lambda rng, rows: autoregression(walk(rng, rows), 0.5),
             OPTIONS,
         ),
+        Cell("unit-root", "early fall in volatility", 120, calming_walk, OPTIONS),
         *(
             Cell(
                 "unit-root",

@@ -8,6 +8,7 @@ from arch.unitroot import DFGLS, PhillipsPerron, ZivotAndrews
 
 import comove
 from calibration.cells import autoregression, shocks
+from calibration.designs.unit_root import calming_walk
 from comove.contract import DataError
 from support import assert_calibrated, licensed_file, monthly, reference, reference_data, walks
 
@@ -80,6 +81,14 @@ def test_finds_each_order():
         assert fit(monthly(typical[-1])).verdict == verdicts[order]
     mixed = fit(monthly(np.column_stack(typical)))
     assert (mixed.verdict, mixed.p_value) == ("mixed orders of integration", None)
+
+
+def test_asymptotic_tests_cannot_outvote_the_bootstrap():
+    samples = np.hstack([calming_walk(np.random.default_rng(seed), 120) for seed in range(60)])
+    result = fit(monthly(samples), bootstrap=39)
+    rejects = result.tests.query("name == 'adf'").p_value.to_numpy() <= 0.05
+    assert not ((result["order"] == 0) & ~rejects).any()
+    assert (result["dissenting_tests"][~rejects] >= 3).any()
 
 
 def test_a_trend_is_stationary_only_around_a_trend():

@@ -19,8 +19,8 @@ class UnitRoot(Estimator):
     reading = (
         "A series of order 0 returns to its mean or trend; one of order 1 wanders, and only its "
         "changes are stable. Cointegration is a question about series of order 1. A small p-value "
-        "speaks for order 0 in every test but KPSS, where it speaks against. The order is what "
-        "most tests support, and a warning names those that disagree."
+        "speaks for order 0 in every test but KPSS, where it speaks against. Order 0 takes "
+        "ADF and a majority of the tests, and a warning names those that disagree."
     )
     options_model = UnitRootOptions
     needs = Needs(min_columns=1, min_rows=20)

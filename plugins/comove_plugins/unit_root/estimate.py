@@ -27,10 +27,16 @@ class Evidence:
     outcomes: dict[str, Outcome]
     adf: BootstrapTest
     votes: dict[str, bool]
+    differenced: bool
 
     @property
     def stationary(self) -> bool:
-        """What most tests say. ADF breaks a tie."""
+        """What most tests say, with ADF breaking a tie. A stationary level needs ADF's vote.
+
+        The other tests are asymptotic, and a fall in volatility can mislead them all at once.
+        """
+        if not (self.differenced or self.votes["adf"]):
+            return False
         lead = 2 * sum(self.votes.values()) - len(self.votes)
         return lead > 0 if lead else self.votes["adf"]
 
@@ -40,7 +46,7 @@ class Evidence:
 
 
 def estimate(frame: pd.DataFrame, options: UnitRootOptions, context: Context) -> Result:
-    """Test each column, and report the order of integration that most tests support."""
+    """Test each column, and report the order of integration that the tests support."""
     _check_rows(len(frame), options)
     out, orders, published, sentences, disputed = Outputs(), [], [], [], []
     for name in frame.columns:
@@ -67,14 +73,15 @@ def estimate(frame: pd.DataFrame, options: UnitRootOptions, context: Context) ->
         )
     out.parameter("nobs", len(frame))
     if disputed:
-        out.warn(f"The tests disagree. By most of them, {_listed(disputed)}.")
+        out.warn(f"The tests disagree: {_listed(disputed)}.")
 
     around = "a constant and a trend" if options.trend == "trend" else "a constant"
     source = f"{options.bootstrap} wild-bootstrap draws" if options.bootstrap else "the tables"
     finding = (
-        f"By the majority of the ADF, KPSS, Phillips-Perron, DF-GLS and Zivot-Andrews tests around "
+        f"By the ADF, KPSS, Phillips-Perron, DF-GLS and Zivot-Andrews tests around "
         f"{around} at the {100 * options.significance:g}% level ({len(frame)} observations, ADF "
-        f"p-values from {source}), {_listed(sentences)}."
+        f"p-values from {source}), {_listed(sentences)}. A series counts as I(0) if ADF and most "
+        "tests find it so."
     )
     return out.result(_verdict(orders), published_verdict=_verdict(published), finding=finding)
 
@@ -149,4 +156,4 @@ def _examine(
             )
         else:
             votes[name] = test.rejects != (name == "kpss")
-    return Evidence(outcomes, adf, votes)
+    return Evidence(outcomes, adf, votes, differenced)
