@@ -56,7 +56,8 @@ def panels(figure: Figure, count: int, height: float = 2.2) -> list[Axes]:
 def time_axis(axes: Axes, result: Result) -> None:
     """Label the horizontal axis with dates, or as row numbers for undated data."""
     if result.sample.time is not None:
-        locator = mdates.AutoDateLocator()
+        is_narrow = axes.get_position().width < 0.5
+        locator = mdates.AutoDateLocator(minticks=3, maxticks=7 if is_narrow else 11)
         axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator))
     spec = axes.get_subplotspec()

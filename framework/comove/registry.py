@@ -80,8 +80,8 @@ class Registry:
 
     @property
     def estimators(self) -> dict[str, Estimator]:
-        """The usable estimators, by name."""
-        return self._estimators.usable()
+        """The usable estimators by name, in the order of their ``position``."""
+        return dict(sorted(self._estimators.usable().items(), key=lambda pair: pair[1].position))
 
     @property
     def examples(self) -> dict[str, Example]:
@@ -155,6 +155,8 @@ def _checked(offer: Any) -> Estimator:
         raise PluginError("an estimator's name must be lower-case words joined by hyphens")
     if not isinstance(estimator.version, str) or not isinstance(estimator.needs, Needs):
         raise PluginError(f"'{estimator.name}' needs text as its version and Needs as its needs")
+    if not isinstance(estimator.position, int):
+        raise PluginError(f"the position of '{estimator.name}' must be a whole number")
     if not issubclass(estimator.options_model, Options):
         raise PluginError(f"the options of '{estimator.name}' must derive from Options")
     if taken := sorted(RESERVED_NAMES.intersection(estimator.options_model.model_fields)):

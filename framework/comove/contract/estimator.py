@@ -46,7 +46,8 @@ class Estimator(ABC):
     question : what the verdict answers.
     reading : a few plain sentences on how to read the result, for the report.
     options_model : the model of its options.
-    timeline : the series that stands for it on the report's timeline, if any.
+    timeline : the series, or (series, label), that stands for it on the report's timeline.
+    position : its place in lists and studies; lower comes first.
     check_options : settings that ``comove plugin check`` tries; include one with causal paths.
     """
 
@@ -56,7 +57,8 @@ class Estimator(ABC):
     reading: ClassVar[str] = ""
     options_model: ClassVar[type[Options]] = Options
     needs: ClassVar[Needs] = Needs()
-    timeline: ClassVar[str | None] = None
+    timeline: ClassVar[str | tuple[str, str] | None] = None
+    position: ClassVar[int] = 1000
     check_options: ClassVar[tuple[Mapping[str, Any], ...]] = ({},)
 
     @abstractmethod

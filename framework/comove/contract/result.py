@@ -81,6 +81,12 @@ class Result:
         return unit_of(self.sample.frequency)
 
     @property
+    def rejects(self) -> bool | None:
+        """Whether the headline null is rejected at the run's level; None if it was not tested."""
+        level = float(self.options.get("significance", 0.05))
+        return None if self.p_value is None else self.p_value <= level
+
+    @property
     def parameters(self) -> pd.DataFrame:
         """Parameters as a tidy frame."""
         return self._tidy("parameters")

@@ -59,10 +59,7 @@ def _image(figure: Figure) -> str:
 
 def _overturned(result: Result) -> bool:
     """Tell whether the bootstrap and the published rule part ways on the headline null."""
-    if not result.calibrated or result.p_value is None or result.published_rejects is None:
-        return False
-    level = float(result.options.get("significance", 0.05))
-    return result.published_rejects != (result.p_value <= level)
+    return result.calibrated and {result.rejects, result.published_rejects} == {True, False}
 
 
 def result_html(result: Result, notes: Sequence[str] = ()) -> str:

@@ -31,7 +31,7 @@ def verdict_row(run: Run, result: Result, registry: Registry) -> tuple[Any, ...]
         run.estimator,
         ", ".join(result.sample.variables),
         question_of(registry, result),
-        result.published_verdict,
+        result.published_verdict or "n/a",
         f"{result.verdict} (uncalibrated)" if untested else result.verdict,
         result.p_value,
     )

@@ -13,17 +13,19 @@ from comove.contract.records import Records
 from comove.present.figures import new_figure, styled
 from comove.registry import Registry
 
-MOST_PANELS = 14
+MOST_PANELS = 30
 
 
 def track_of(result: Result, registry: Registry) -> Result | None:
     """Cut a result down to the series that stands for it, if it has one."""
     estimator, series = registry.estimators.get(result.estimator), result.records.series
-    name = estimator.timeline if estimator else next((path.name for path in series), None)
-    paths = tuple(path for path in series if path.name == name)
+    chosen = estimator.timeline if estimator else next((path.name for path in series), None)
+    paths = tuple(path for path in series if chosen in (path.name, (path.name, path.label)))
     if not paths:
         return None
-    return replace(result, records=Records(series=paths, episodes=result.records.episodes))
+    # Some methods mark episodes in unrelated series too, so they show only beside a rejection.
+    episodes = result.records.episodes if result.rejects else ()
+    return replace(result, records=Records(series=paths, episodes=episodes))
 
 
 def timeline(tracks: Sequence[Result]) -> Figure:
@@ -33,11 +35,13 @@ def timeline(tracks: Sequence[Result]) -> Figure:
     left_out = f" ({len(drawn)} of {len(tracks)} runs)" if len(drawn) < len(tracks) else ""
     with styled():
         figure = new_figure(f"When do they move together?{left_out}")
-        for axes, track in zip(plotting.panels(figure, len(drawn), 1.35), drawn, strict=True):
+        for axes, track in zip(plotting.panels(figure, len(drawn), 1.45), drawn, strict=True):
             title = f"{track.estimator} ({', '.join(track.sample.variables)[:60]}): {track.verdict}"
             name = track.records.series[0].name
             plotting.draw_series(axes, track, name, title=title, bands=False)
             axes.set_ylabel(name.replace("_", "\n"))
             plotting.shade_episodes(axes, track)
-            plotting.legend(axes, limit=6)
+            axes.tick_params(labelbottom=True)
+            if len(track.records.series) > 1:
+                plotting.legend(axes, limit=5)
     return figure

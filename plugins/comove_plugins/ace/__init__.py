@@ -15,6 +15,7 @@ class Ace(Estimator):
     """Cointegration after transforms found by alternating conditional expectations."""
 
     name = "ace"
+    position = 80
     question = "Do the series share a long-run relation once each may be transformed?"
     reading = (
         "ACE bends each series so that the first is as close as can be to the sum of the others; "

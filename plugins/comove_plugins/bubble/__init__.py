@@ -16,6 +16,7 @@ class Bubble(Estimator):
     """Booms and crashes in the ratio of two prices, by recursive Bayesian estimation."""
 
     name = "bubble"
+    position = 90
     question = "Does the ratio of two prices run away and then crash back to its fundamental?"
     reading = (
         "While a bubble lasts, the ratio moves away from its fundamental by the factor beta each "

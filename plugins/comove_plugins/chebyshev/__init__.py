@@ -15,6 +15,7 @@ class Chebyshev(Estimator):
     """Bierens and Martins' smoothly varying cointegrating vectors, and their constancy test."""
 
     name = "chebyshev"
+    position = 50
     question = "Has the long-run relation changed smoothly over time?"
     reading = (
         "Beta is allowed to follow a few slow waves, and the test asks whether that fits better "

@@ -15,6 +15,7 @@ class EngleGranger(Estimator):
     """Engle-Granger and Phillips-Ouliaris tests, with OLS, FM-OLS or DOLS slopes."""
 
     name = "engle-granger"
+    position = 20
     question = "Is the first series tied to the others in the long run?"
     reading = (
         "The first series is regressed on the others, and what is left is the spread. The series "
@@ -24,7 +25,6 @@ class EngleGranger(Estimator):
     )
     options_model = EngleGrangerOptions
     needs = Needs(min_rows=20)
-    timeline = "spread"
     check_options = (
         {"bootstrap": 19},
         {"bootstrap": 0, "lags": 1, "trend": "trend", "method": "dols"},

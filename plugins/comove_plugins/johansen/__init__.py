@@ -15,6 +15,7 @@ class Johansen(Estimator):
     """Cointegration rank, long-run relations and adjustment, by maximum likelihood."""
 
     name = "johansen"
+    position = 30
     question = "Do the series share a fixed long-run relation?"
     reading = (
         "The rank is the number of combinations of the series that keep returning to their mean; "
@@ -23,7 +24,6 @@ class Johansen(Estimator):
         "series corrects in one period. With rank 0, the spread shown is only the best candidate."
     )
     options_model = JohansenOptions
-    timeline = "spread"
     check_options = ({"bootstrap": 19}, {"bootstrap": 0, "lags": 1, "deterministic": "trend"})
 
     def fit(self, frame: pd.DataFrame, options: JohansenOptions, context: Context) -> Result:

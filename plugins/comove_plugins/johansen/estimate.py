@@ -11,6 +11,7 @@ from comove_plugins.johansen.options import JohansenOptions
 from comove_plugins.johansen.restrictions import add_restriction_tests
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.bootstrap import bootstrap_test
+from comove_plugins.numerics.labels import distinct_labels
 from comove_plugins.numerics.rank_test import (
     asymptotic_p_values,
     first_not_rejected,
@@ -140,7 +141,7 @@ def _add_estimates(fit: VecmFit, out: Outputs) -> None:
     free = n * regressors.shape[1] + rank * (len(fit.beta) - rank)
     out.parameter("bic", free * np.log(solution.nobs) - 2 * solution.loglik(rank))
     out.parameter("eigenvalue", solution.eigenvalues, range(1, n + 1))
-    rows = _distinct(names, terms.restricted_names)
+    rows = distinct_labels(names, terms.restricted_names)
     out.parameter("beta", fit.beta, rows, relations, std_error=beta_errors)
     out.parameter("alpha", fit.alpha, names, relations, std_error=errors[:, :rank])
     first = len(terms.unrestricted_names)
@@ -148,7 +149,7 @@ def _add_estimates(fit: VecmFit, out: Outputs) -> None:
         "short_run",
         fit.short_run[:, :first],
         names,
-        _distinct((), terms.unrestricted_names),
+        distinct_labels((), terms.unrestricted_names),
         std_error=errors[:, rank : rank + first],
     )
     for lag in range(model.lags):
@@ -162,13 +163,3 @@ def _add_estimates(fit: VecmFit, out: Outputs) -> None:
     spreads = np.hstack([model.levels, inside]) @ fit.beta
     out.series("spread", spreads, relations)
     out.parameter("half_life", [half_life(spread) for spread in spreads.T], relations)
-
-
-def _distinct(variables: tuple[str, ...], terms: tuple[str, ...]) -> list[str]:
-    """Label variables and terms, bracketing a name that is taken, as by a column called trend."""
-    labels = list(variables)
-    for name in terms:
-        while name in labels:
-            name = f"({name})"
-        labels.append(name)
-    return labels

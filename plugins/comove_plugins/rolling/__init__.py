@@ -15,6 +15,7 @@ class Rolling(Estimator):
     """Johansen's trace test in moving or expanding windows, with dated episodes."""
 
     name = "rolling"
+    position = 40
     question = "Were the series cointegrated at some time, and when?"
     reading = (
         "Each point is the trace test on the window that ends there, over its tabulated critical "
@@ -24,7 +25,7 @@ class Rolling(Estimator):
     )
     options_model = RollingOptions
     needs = Needs(min_rows=20)
-    timeline = "scaled_trace"
+    timeline = ("scaled_trace", "0")
     check_options = (
         {"bootstrap": 19},
         {"bootstrap": 19, "lags": 1, "window": 40},

@@ -15,6 +15,7 @@ class TvSingle(Estimator):
     """A regression of the first column on the others, with coefficients that may move."""
 
     name = "tv-single"
+    position = 70
     question = "Is the first series tied to the others, and is that tie fixed or moving?"
     reading = (
         "The first series is regressed on the others, with slopes (beta) that may wander. If the "

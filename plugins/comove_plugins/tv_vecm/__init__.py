@@ -15,6 +15,7 @@ class TvVecm(Estimator):
     """Error correction whose strength and direction change, by the Kalman smoother."""
 
     name = "tv-vecm"
+    position = 60
     question = "Does the way in which the series correct towards each other change over time?"
     reading = (
         "Each row of the impact matrix Pi says how one series responds to the levels of all. "

@@ -15,6 +15,7 @@ class UnitRoot(Estimator):
     """ADF, KPSS, Phillips-Perron, DF-GLS and Zivot-Andrews tests of each column."""
 
     name = "unit-root"
+    position = 10
     question = "Does each series wander, or return to a mean?"
     reading = (
         "A series of order 0 returns to its mean or trend; one of order 1 wanders, and only its "

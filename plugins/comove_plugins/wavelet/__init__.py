@@ -17,6 +17,7 @@ class Wavelet(Estimator):
     """Coherency, phase and lead time over time and period, with or without controls."""
 
     name = "wavelet"
+    position = 100
     question = "At which periods, and when, do two series move together?"
     reading = (
         "Coherency is a local correlation, from 0 to 1, at each date and length of cycle. Black "
