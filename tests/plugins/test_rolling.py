@@ -171,3 +171,11 @@ def test_finds_an_episode_in_the_middle_third():
 def test_refusals(frame, options, error, message):
     with pytest.raises(error, match=message):
         fit(frame, **options)
+
+
+def test_an_episode_among_stationary_windows_comes_with_a_warning():
+    values = np.random.default_rng(0).standard_normal((600, 2))
+    values[200:] = values[200:].cumsum(axis=0)
+    result = comove.fit("rolling", monthly(values), bootstrap=19, lags=0)
+    assert result["share_integrated"] > 0.5
+    assert any("windows in episodes the ADF tests" in warning for warning in result.warnings)

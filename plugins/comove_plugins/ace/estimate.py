@@ -17,6 +17,7 @@ from comove_plugins.ace.rolling import Rolling, add_rolling
 from comove_plugins.numerics.adf import adf_p_value, adf_rows
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.labels import p_text
 from comove_plugins.numerics.rank_test import asymptotic_p_values, first_not_rejected
 from comove_plugins.numerics.vecm import EXPLOSIVE, Vecm
 
@@ -72,15 +73,14 @@ def _test_sentences(
     start = (
         f"Johansen's trace statistic for rank 0 on the transformed series is {trace.statistic:.2f}"
     )
-    tabulated = "< 0.001" if published_p < 0.001 else f"= {published_p:.3f}"
-    tables = f"the tables, which do not apply after ACE, give p {tabulated}"
+    tables = f"the tables, which do not apply after ACE, give {p_text(published_p)}"
     if not trace.draws:
         return f"{start}. No bootstrap was run, so it is not tested ({tables})."
-    listed = "; ".join(f"{name}, p = {test.p_value:.3f}" for name, test in others.items())
+    listed = "; ".join(f"{name}, {p_text(test.p_value)}" for name, test in others.items())
     return (
-        f"{start}. A wild bootstrap that reruns ACE in each of {trace.draws} draws gives p = "
-        f"{trace.p_value:.3f}, so no cointegration is {'' if trace.rejects else 'not '}rejected "
-        f"at the {100 * trace.significance:g}% level ({tables})."
+        f"{start}. A wild bootstrap that reruns ACE in each of {trace.draws} draws gives "
+        f"{p_text(trace.p_value)}, so no cointegration is {'' if trace.rejects else 'not '}"
+        f"rejected at the {100 * trace.significance:g}% level ({tables})."
         + (f" From the same draws: {listed}." if listed else "")
     )
 

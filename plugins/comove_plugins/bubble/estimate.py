@@ -15,6 +15,7 @@ from comove_plugins.bubble.null import likelihood_ratio, null_draws, walk_change
 from comove_plugins.bubble.options import BubbleOptions
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.labels import p_text
 
 PUBLISHED_SHARE = 0.8
 """The paper takes β > 1 in more than this share of periods for nonlinear cointegration."""
@@ -82,7 +83,7 @@ def _test_sentence(test: BootstrapTest, hypothesis: str) -> str:
     if not test.draws:
         return f"{start}; it has no tables, and no bootstrap was run."
     return (
-        f"{start} (wild bootstrap p = {test.p_value:.3f} from {test.draws} draws), so the "
+        f"{start} (wild bootstrap {p_text(test.p_value)} from {test.draws} draws), so the "
         f"hypothesis that {hypothesis} is {'' if test.rejects else 'not '}rejected at the "
         f"{100 * test.significance:g}% level."
     )

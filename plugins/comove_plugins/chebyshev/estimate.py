@@ -14,6 +14,7 @@ from comove_plugins.chebyshev.model import Floats, OrderRule, likelihood_ratios,
 from comove_plugins.chebyshev.options import ChebyshevOptions
 from comove_plugins.chebyshev.paths import add_estimates
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
+from comove_plugins.numerics.labels import p_text
 from comove_plugins.numerics.rank_test import select_rank, warn_if_explosive
 from comove_plugins.numerics.vecm import Terms, Vecm
 
@@ -59,12 +60,12 @@ def estimate(frame: pd.DataFrame, options: ChebyshevOptions, context: Context) -
     chosen = f", chosen by {rule.criterion.upper()}," if rule.criterion else ""
     finding = (
         f"For {setting}, the likelihood ratio of a constant beta against Chebyshev polynomials of "
-        f"order {order}{chosen} is {statistic:.3f} (chi-square p = {published_p:.3f} on {df} "
+        f"order {order}{chosen} is {statistic:.3f} (chi-square {p_text(published_p)} on {df} "
         "degrees of freedom). "
     )
     if test.draws:
         guard = f", the larger of those under ranks {rank} and {selected}" * (selected < rank)
-        finding += f"The wild bootstrap p-value is {test.p_value:.3f} ({test.draws} draws{guard}). "
+        finding += f"The wild bootstrap gives {p_text(test.p_value)} ({test.draws} draws{guard}). "
     finding += (
         f"Constancy is {'' if test.rejects else 'not '}rejected at the {100 * level:g}% level."
     )

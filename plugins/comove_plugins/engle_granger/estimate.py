@@ -20,6 +20,7 @@ from comove_plugins.numerics.adf import AdfRule, adf
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.checks import require_independent
 from comove_plugins.numerics.compiled import Floats
+from comove_plugins.numerics.labels import p_text
 from comove_plugins.numerics.rank_test import warn_if_explosive
 from comove_plugins.numerics.spread import half_life
 from comove_plugins.numerics.vecm import Terms, Vecm
@@ -59,8 +60,8 @@ def estimate(frame: pd.DataFrame, options: EngleGrangerOptions, context: Context
         out.warn("No cointegration was found, so the regression may be spurious.")
 
     has_table = not math.isnan(table.p_value)
-    sources = [f"wild bootstrap p = {test.p_value:.3f} from {test.draws} draws"] * bool(test.draws)
-    sources += [f"asymptotic p = {table.p_value:.3f}"] * has_table
+    sources = [f"wild bootstrap {p_text(test.p_value)} from {test.draws} draws"] * bool(test.draws)
+    sources += [f"asymptotic {p_text(table.p_value)}"] * has_table
     slopes = ", ".join(f"{b:.4g} on {x}" for x, b in zip(names[1:], fit.coefficients, strict=False))
     finding = (
         f"The Engle-Granger test of {names[0]} on {', '.join(names[1:])} ({len(frame)} "
@@ -123,12 +124,12 @@ def _add_phillips_ouliaris(
         return ""
     if test.rejects != headline_rejects:
         out.warn(
-            f"The Phillips-Ouliaris test disagrees (p = {table.p_value:.3f}). It is asymptotic, "
+            f"The Phillips-Ouliaris test disagrees ({p_text(table.p_value)}). It is asymptotic, "
             "and the verdict is Engle and Granger's."
         )
     return (
         f" Phillips and Ouliaris' {options.po_statistic.capitalize()} is {table.statistic:.3f} "
-        f"(asymptotic p = {table.p_value:.3f})."
+        f"(asymptotic {p_text(table.p_value)})."
     )
 
 

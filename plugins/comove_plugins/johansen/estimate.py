@@ -11,7 +11,7 @@ from comove_plugins.johansen.options import JohansenOptions
 from comove_plugins.johansen.restrictions import add_restriction_tests
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.bootstrap import bootstrap_test
-from comove_plugins.numerics.labels import distinct_labels
+from comove_plugins.numerics.labels import distinct_labels, p_text
 from comove_plugins.numerics.rank_test import (
     asymptotic_p_values,
     first_not_rejected,
@@ -54,12 +54,12 @@ def estimate(frame: pd.DataFrame, options: JohansenOptions, context: Context) ->
     add_diagnostics(fit, options.significance, out)
     add_restriction_tests(fit, options, out)
 
-    source = f"wild bootstrap p = {p_values[0]:.3f} from {options.bootstrap} draws; "
+    source = f"wild bootstrap {p_text(p_values[0])} from {options.bootstrap} draws; "
     finding = (
         f"Johansen's trace test on {', '.join(names)} ({model.solution.nobs} observations, "
         f"{model.lags} lagged difference(s), deterministic terms: {options.deterministic}) gives "
         f"{model.solution.trace[0]:.3f} for rank 0 ({source if options.bootstrap else ''}"
-        f"asymptotic p = {published_p[0]:.3f}). Sequential tests at the "
+        f"asymptotic {p_text(published_p[0])}). Sequential tests at the "
         f"{100 * options.significance:g}% level select rank {selected}"
         + ("." if published == selected else f"; the asymptotic tables select rank {published}.")
     )

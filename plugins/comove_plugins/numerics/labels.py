@@ -1,4 +1,4 @@
-"""Labels for the rows of a coefficient table."""
+"""Words that estimators share: labels of coefficient tables, and p-values in sentences."""
 
 from collections.abc import Iterable
 
@@ -11,3 +11,8 @@ def distinct_labels(variables: Iterable[str], terms: Iterable[str]) -> list[str]
             name = f"({name})"
         labels.append(name)
     return labels
+
+
+def p_text(p_value: float) -> str:
+    """Write a p-value as a paper does: "p = 0.012", or "p < 0.001"."""
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"

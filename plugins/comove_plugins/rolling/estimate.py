@@ -12,7 +12,7 @@ from comove.contract import Context, DataError, OptionError, Outputs, Result, ro
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.compiled import Floats, floats
-from comove_plugins.numerics.labels import distinct_labels
+from comove_plugins.numerics.labels import distinct_labels, p_text
 from comove_plugins.numerics.rank_test import warn_if_explosive
 from comove_plugins.numerics.vecm import LagRule, Terms, Vecm, origin
 from comove_plugins.numerics.vecm_kernels import choose_lags
@@ -42,7 +42,7 @@ def estimate(frame: pd.DataFrame, options: RollingOptions, context: Context) -> 
     settled = options.window is not None or window == USUAL_WINDOW
     causal = settled and not fixed and isinstance(options.lags, int)
     critical = _add_paths(model, solved, windows, options, causal, out)
-    _add_screen(model, windows, options, context, settled, out)
+    integrated = _add_screen(model, windows, options, context, settled, out)
     sound = _sound_windows(frame, solved, windows, causal, out)
 
     scaled = np.where(sound, solved.trace[:, 0] / critical, np.nan)
@@ -60,6 +60,7 @@ def estimate(frame: pd.DataFrame, options: RollingOptions, context: Context) -> 
     test.record(out, "sup_trace", hypothesis=HYPOTHESIS, p_asymptotic=published_p)
     active = scaled > test.critical_value
     out.episodes("cointegration", active, t=windows.last_rows)
+    _warn_if_not_integrated(integrated, active, out)
     share = float(np.mean(scaled[sound] > 1))
     out.parameter("share_above_one", share)
 
@@ -145,7 +146,8 @@ def _add_screen(
     context: Context,
     causal: bool,
     out: Outputs,
-) -> None:
+) -> Flags:
+    """Add the ADF screen, and return the windows in which every series is I(1)."""
     of_levels, of_differences = adf_screen(model.levels, windows, options.deterministic, context)
     level, t = options.significance, windows.last_rows
     integrated = ((of_levels > level) & (of_differences <= level)).all(axis=1)
@@ -153,11 +155,18 @@ def _add_screen(
     out.series("adf_difference_p", of_differences, model.names, t=t, causal=causal)
     out.series("integrated", integrated, t=t, causal=causal)
     out.parameter("share_integrated", integrated.mean())
-    if integrated.mean() < 0.5:
-        out.warn(
-            f"In {(~integrated).sum()} of {len(t)} windows the ADF tests do not find every series "
-            "I(1). A stationary series raises the trace statistic by itself: see 'integrated'."
-        )
+    return np.asarray(integrated)
+
+
+def _warn_if_not_integrated(integrated: Flags, active: Flags, out: Outputs) -> None:
+    for flags, which in ((integrated[active], "windows in episodes"), (integrated, "windows")):
+        if (~flags).sum() > len(flags) / 2:
+            out.warn(
+                f"In {(~flags).sum()} of {len(flags)} {which} the ADF tests do not find every "
+                "series I(1). A stationary series raises the trace statistic by itself: see "
+                "'integrated'."
+            )
+            return
 
 
 def _sound_windows(
@@ -197,7 +206,7 @@ def _conclusion(test: BootstrapTest, active: Flags, ends: pd.Index) -> str:
         return "No bootstrap was run, so this takes no account of the number of windows."
     sentence = (
         f"Allowing for the number of windows, the threshold is {test.critical_value:.3f} (wild "
-        f"bootstrap p = {test.p_value:.3f} from {test.draws} draws)"
+        f"bootstrap {p_text(test.p_value)} from {test.draws} draws)"
     )
     edges = np.flatnonzero(np.diff(active, prepend=False, append=False)).reshape(-1, 2)
     if not len(edges):

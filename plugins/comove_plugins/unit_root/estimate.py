@@ -12,6 +12,7 @@ from comove.contract import Context, DataError, Outputs, Result, row_name
 from comove_plugins.numerics.adf import AdfRule
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.compiled import Floats
+from comove_plugins.numerics.labels import p_text
 from comove_plugins.unit_root.battery import Outcome, run_test
 from comove_plugins.unit_root.draws import adf_draws
 from comove_plugins.unit_root.names import OF_DIFFERENCES, TITLES
@@ -68,7 +69,7 @@ def estimate(frame: pd.DataFrame, options: UnitRootOptions, context: Context) ->
             out.parameter("break", row_name(frame.index, break_row), name)
         out.series("level", series, name, causal=True)
         sentences.append(
-            f"{name} is I({order}) (ADF {level.adf.statistic:.2f}, p = {level.adf.p_value:.3f}"
+            f"{name} is I({order}) (ADF {level.adf.statistic:.2f}, {p_text(level.adf.p_value)}"
             + (f"; against: {', '.join(dissent)})" if dissent else ")")
         )
     out.parameter("nobs", len(frame))

@@ -10,6 +10,7 @@ import pandas as pd
 from comove.contract import Context, DataError, Outputs, Result
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.checks import require_independent
+from comove_plugins.numerics.labels import p_text
 from comove_plugins.wavelet import significance
 from comove_plugins.wavelet.bands import Relation, add_paths, choose_bands
 from comove_plugins.wavelet.coherency import Coherencies, full_planes, lead_time, modulus
@@ -93,7 +94,7 @@ def estimate(frame: pd.DataFrame, options: WaveletOptions, context: Context) -> 
         )
         if own.rejects:
             sentences.append(
-                f"At {where} (mean {subject} {relation.coherency:.2f}, p = {own.p_value:.3f} for "
+                f"At {where} (mean {subject} {relation.coherency:.2f}, {p_text(own.p_value)} for "
                 f"this band alone) {relation.in_words(names, context.unit)}."
             )
     return out.result(
@@ -233,12 +234,12 @@ def _opening(
     if names[2:]:
         what = f"partial {what} given {', '.join(names[2:])}"
     flipped = test is not gaussian
-    source = f"sign-flipping bootstrap p = {test.p_value:.3f} from {options.bootstrap} draws; "
+    source = f"sign-flipping bootstrap {p_text(test.p_value)} from {options.bootstrap} draws; "
     return (
         f"The {what} ({grid.rows} observations, periods of {grid.periods[0]:.0f} to "
         f"{grid.periods[-1]:.0f} {unit}s) passes its pointwise {100 * options.significance:g}% "
         f"level over {test.statistic:.1%} of the reliable area, which is "
         f"{'more' if test.rejects else 'no more'} than chance explains "
-        f"({source if flipped else ''}p = {gaussian.p_value:.3f} against "
+        f"({source if flipped else ''}{p_text(gaussian.p_value)} against "
         f"{options.surrogates} Gaussian AR(1) surrogates)."
     )
