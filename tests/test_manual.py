@@ -18,12 +18,13 @@ every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
 def commands_in(script):
-    lexer = shlex.shlex(script.replace("\\\n", " "), posix=True, punctuation_chars="\n")
+    script = re.sub(r" +# .*", "", script.replace("\\\n", " "))
+    lexer = shlex.shlex(script, posix=True, punctuation_chars="\n")
     lexer.whitespace, lexer.whitespace_split, lexer.commenters = " \t", True, ""
     lines = [[]]
     for word in lexer:
         lines.append([]) if not word.strip() else lines[-1].append(word)
-    return [line[: line.index("#")] if "#" in line else line for line in lines if line]
+    return [line for line in lines if line]
 
 
 @every_page
@@ -41,7 +42,7 @@ def test_every_block_runs(page, command, monkeypatch):
                 shutil.copy(ROOT / "catalog.sqlite", "catalog.sqlite")
             assert len(command("sql", body, "--format", "csv").stdout.splitlines()) > 1, body
         elif language == "bash":
-            for program, *words in filter(None, commands_in(body)):
+            for program, *words in commands_in(body):
                 if program == "export":
                     monkeypatch.setenv(*words[0].split("="))
                 else:

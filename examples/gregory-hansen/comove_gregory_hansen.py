@@ -96,7 +96,8 @@ class GregoryHansen(Estimator):
         path = search(levels)
         draws = run_draws(context, options.bootstrap, draw, batch=10)
         test = bootstrap_test(path.min(), draws, options.significance, lower_tail=True)
-        best = breaks[[path.argmin()]]
+        # Least squares dates the break: the smallest ADF statistic often misses it by a row or two.
+        best = breaks[[residuals(levels, breaks, options.shift).var(axis=1).argmin()]]
 
         out = Outputs()
         test.record(out, "min_adf", hypothesis="no cointegration")
