@@ -24,6 +24,12 @@ def persistent(rng: np.random.Generator, rows: int) -> Floats:
     return autoregression(walks(rng, rows), 0.5)
 
 
+def closed(rng: np.random.Generator, rows: int) -> Floats:
+    changes = rng.standard_normal((rows, 2))
+    changes[rows // 2 : rows // 2 + rows // 10] = 0
+    return changes.cumsum(axis=0)
+
+
 CELLS = [
     *null_cells("ace", walks, OPTIONS),
     Cell("ace", "gaussian", 500, walks, OPTIONS),
@@ -42,6 +48,7 @@ CELLS = [
         OPTIONS | {"deterministic": "restricted-constant"},
     ),
     Cell("ace", "AR(0.5) differences", 120, persistent, OPTIONS),
+    Cell("ace", "both still for a tenth of the rows", 200, closed, OPTIONS),
     Cell("ace", "square", 120, squared, OPTIONS, "power"),
     Cell("ace", "square", 500, squared, OPTIONS | {"bootstrap": 39}, "power"),
 ]

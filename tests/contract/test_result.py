@@ -94,3 +94,10 @@ def test_a_result_is_frozen_and_pickles():
 def test_unsound_results_are_refused(fill, message):
     with pytest.raises(PluginError, match=message):
         fitted(fill)
+
+
+def test_coarsely_rounded_series_get_a_warning():
+    frame = walks(0)
+    assert fitted(lambda out: None, frame.round(1)).warnings == ()
+    (warning,) = fitted(lambda out: None, frame.assign(x2=(frame.x2 / 2).round())).warnings
+    assert "in 'x2'. Coarse rounding" in warning

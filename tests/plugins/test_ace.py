@@ -9,7 +9,7 @@ from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
 import comove
 from calibration import cells
-from calibration.designs.ace import squared
+from calibration.designs.ace import closed, squared
 from comove.contract import DataError, OptionError
 from comove_plugins.ace import smoothers
 from comove_plugins.ace.alternation import ace
@@ -319,3 +319,15 @@ def test_figure_shows_each_transform_against_its_variable(options):
     order = np.argsort(frame["<b>$"])
     expected = np.column_stack([frame["<b>$"][order], result["transformed"]["<b>$"][order]])
     np.testing.assert_array_equal(figure.axes[1].lines[0].get_xydata(), expected)
+
+
+def test_calibrated_when_the_series_stand_still_together():
+    samples = (monthly(closed(np.random.default_rng(seed), 200)) for seed in range(80))
+    assert_calibrated([fit(frame, bootstrap=19, seed=i).p_value for i, frame in enumerate(samples)])
+
+
+def test_a_stretch_that_is_nearly_still_gets_a_warning():
+    changes = np.random.default_rng(0).standard_normal((200, 2))
+    assert not any("barely" in w for w in fit(monthly(changes.cumsum(0)), bootstrap=19).warnings)
+    changes[80:120] *= 0.05
+    assert any("barely" in w for w in fit(monthly(changes.cumsum(0)), bootstrap=19).warnings)

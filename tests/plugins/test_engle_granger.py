@@ -10,7 +10,7 @@ from comove_plugins.engle_granger.options import EngleGrangerOptions
 from comove_plugins.engle_granger.residual_tests import engle_granger_draws
 from comove_plugins.numerics.bootstrap import signs
 from comove_plugins.numerics.vecm import Terms, Vecm
-from support import assert_calibrated, cointegrated, reference, reference_data, walks
+from support import assert_calibrated, cointegrated, monthly, reference, reference_data, walks
 
 TRENDS = {"n": "none", "c": "constant", "ct": "trend"}
 
@@ -61,8 +61,23 @@ def test_efficient_slopes_equal_arch_on_the_raw_data(code, method):
     model = DynamicOLS(y, x, code, 1, 1) if method == "dols" else FullyModifiedOLS(y, x, code)
     peer = model.fit(bandwidth=3)
     result = fit(frame, trend=TRENDS[code], method=method, bandwidth=3, leads=1)
-    np.testing.assert_allclose(coefficients(result).value, peer.params, rtol=1e-6)
-    np.testing.assert_allclose(coefficients(result).std_error, peer.std_errors, rtol=1e-6)
+    # arch's DOLS starts its trend at 1 after dropping two rows, which moves the intercept.
+    rebase = np.eye(len(peer.params))
+    if (code, method) == ("ct", "dols"):
+        rebase[-2, -1] = -2
+    errors = np.sqrt(np.diag(rebase @ peer.cov.to_numpy() @ rebase.T))
+    np.testing.assert_allclose(coefficients(result).value, rebase @ peer.params, rtol=1e-6)
+    np.testing.assert_allclose(coefficients(result).std_error, errors, rtol=1e-6)
+
+
+@pytest.mark.parametrize("method", ["ols", "fm-ols", "dols"])
+def test_recovers_a_known_intercept_and_trend(method):
+    steps, noise = np.random.default_rng(0).standard_normal((2, 300))
+    x = steps.cumsum()
+    frame = monthly(np.column_stack([3 + 2 * x + 0.5 * np.arange(1, 301) + 0.2 * noise, x]))
+    result = fit(frame, method=method, trend="trend", leads=4)
+    assert (result["intercept"], result["trend"]) == pytest.approx((3, 0.5), rel=0.03)
+    assert result["spread"]["1"].mean() == pytest.approx(0, abs=0.02)
 
 
 @pytest.mark.parametrize("method", ["ols", "fm-ols", "dols"])

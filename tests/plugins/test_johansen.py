@@ -166,6 +166,21 @@ def test_critical_values_agree_with_p_values(bootstrap):
         assert ((tests.statistic > tests.critical_value) == (tests.p_value <= 0.2)).all()
 
 
+@pytest.mark.parametrize("row", [1, 3, 5])
+def test_an_early_dummy_shortens_the_lag_search(row):
+    for dummy in (np.arange(300) == row, np.arange(300) > row):
+        result = fit(walks(0, 300).assign(z=dummy * 1.0), exog="z", bootstrap=19)
+        assert "z" in result["short_run"] and not any("failed" in w for w in result.warnings)
+
+
+def test_a_column_may_be_called_trend_and_the_spread_follows_beta():
+    frame = cointegrated(0).set_axis(["y", "trend"], axis=1)
+    result = fit(frame, deterministic="restricted-trend", rank=1, restrictions="alpha[trend] = 0")
+    assert list(result["beta_restricted"].loc["1"].index) == ["y", "trend", "(trend)"]
+    by_hand = frame.assign(t=np.arange(1, 201)).to_numpy() @ result["beta"].to_numpy()
+    np.testing.assert_allclose(result["spread"], by_hand)
+
+
 def test_thirty_variables():
     values = walks(6, 900, 30).to_numpy().copy()
     values[:, 0] = values[:, 1] + np.random.default_rng(7).standard_normal(900)

@@ -198,7 +198,7 @@ def test_says_when_an_estimate_is_on_a_boundary():
     assert absent
     for result in absent:
         assert any("theta is not identified" in text for text in result.warnings)
-        assert result.verdict == result.published_verdict == "no cointegration"
+        assert result.verdict == result.published_verdict == "not tested"
 
 
 def test_copes_with_a_regressor_that_starts_at_zero():
@@ -231,3 +231,14 @@ def test_figure_shows_both_paths_of_every_slope():
     figure.canvas.draw()
     assert [len(axes.lines) for axes in figure.axes] == [2, 2, 2, 1]
     assert figure.axes[0].get_title("left") == "Slope of x1 on $a_b^"
+
+
+def test_without_an_error_theta_is_not_tested():
+    untested = 0
+    for seed in range(20):
+        steps, slope_steps = np.random.default_rng(seed).standard_normal((2, 250))
+        x = 30 + steps.cumsum()
+        result = fit(monthly(np.column_stack([x * (1 + 0.03 * slope_steps.cumsum()), x])))
+        assert (result.p_value is None) == (result.verdict == "not tested")
+        untested += result.verdict == "not tested" and "leave no error" in result.finding
+    assert untested

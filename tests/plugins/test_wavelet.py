@@ -383,3 +383,13 @@ def test_the_figures_arrows_point_as_its_key_says(dated):
     assert "↗ together, x1 leads" in figure.get_supxlabel()
     assert axes.get_yscale() == "log"
     assert axes.get_ylabel() == f"Period ({'months' if dated else 'rows'})"
+
+
+@pytest.mark.parametrize(("lag", "sign"), [(1, 1), (1, -1), (-1, 1), (2, 1)])
+def test_a_short_lag_gives_the_right_leader_in_the_shortest_band(lag, sign):
+    for seed in range(3):
+        source, noise = np.random.default_rng(seed).standard_normal((2, 300))
+        result = fit(monthly(np.column_stack([source, sign * np.roll(source, lag) + 0.3 * noise])))
+        assert result["leader"]["2-8"] == ("x1" if lag > 0 else "x2")
+        assert result["direction"]["2-8"] == ("together" if sign > 0 else "opposed")
+        assert result["mean_lead_time"]["2-8"] == pytest.approx(lag, abs=0.15)

@@ -38,7 +38,10 @@ def unrelated_draws(
     """Rebuild the raw series with no cointegration; return [draws, `WHOLE_SAMPLE` + windows]."""
     width = WHOLE_SAMPLE + (len(rolling.windows.stops) if rolling else 0)
 
-    def statistics(series: Floats) -> Floats:
+    raw_changes = np.diff(raw.levels.T)
+
+    def statistics(drawn: Floats) -> Floats:
+        series = _still_where_the_data_are(drawn, raw_changes)
         transforms = procedure.transform(series)
         trace, lags = procedure.trace(transforms.values)
         if np.isnan(trace):
@@ -49,9 +52,37 @@ def unrelated_draws(
     null, rows = raw.at_rank(0), len(raw.levels)
     if procedure.options.bootstrap:
         warn_if_explosive(null, out)
+        _warn_of_calm(raw_changes, out)
     if rolling and procedure.options.refit:
         rows += int((rolling.windows.stops - rolling.windows.starts).sum())
     return _draw(null, statistics, rows, procedure, context).reshape(-1, width)
+
+
+def _still_where_the_data_are(drawn: Floats, raw_changes: Floats) -> Floats:
+    """Keep a draw flat wherever the data are, and give those rows' drift to the others.
+
+    Series that stand still together leave a cluster of points for ACE to exploit. Drift would
+    smear it in the draws, and unrelated walks would then be rejected a quarter of the time.
+    """
+    still = raw_changes == 0
+    if not still.any():
+        return drawn
+    displaced = raw_changes.mean(axis=1) * still.sum(axis=1) / (~still).sum(axis=1)
+    changes = np.where(still, 0, np.diff(drawn) + displaced[:, None])
+    return np.hstack([drawn[:, :1], changes]).cumsum(axis=1)
+
+
+def _warn_of_calm(raw_changes: Floats, out: Outputs) -> None:
+    """Warn of a long stretch in which every series barely moves, yet is not exactly still."""
+    size = np.abs(raw_changes) / raw_changes.std(axis=1, keepdims=True)
+    calm = (size < 0.25).all(axis=0)
+    edges = np.flatnonzero(np.diff(calm, prepend=False, append=False)).reshape(-1, 2)
+    for first, stop in edges:
+        if stop - first >= max(10, len(calm) // 20) and size[:, first:stop].any():
+            out.warn(
+                f"Every series barely moves for {stop - first} rows. ACE can fit such a cluster "
+                "of points, and its tests then reject too often. Choose a period without it."
+            )
 
 
 def related_draws(null: VecmFit, procedure: Procedure, context: Context) -> Floats:

@@ -53,6 +53,11 @@ def regress(levels: Floats, method: str, options: EngleGrangerOptions) -> Regres
         settings["bandwidth"] = fit.bandwidth
         if method == "dols":
             settings["leads"] = fit.leads
+            if options.trend == "trend":
+                # arch counts t from the first row that its lags leave, and we from the sample's.
+                rebase = np.eye(size)
+                rebase[slopes, -1] = -(fit.lags + 1)
+                estimates, covariance = rebase @ estimates, rebase @ covariance @ rebase.T
 
     to_units = np.diag(scales[0] / np.append(scales[1:], np.ones(size - slopes)))
     shift = np.zeros(size)

@@ -12,6 +12,7 @@ from comove.contract import OptionError, Outputs
 from comove_plugins.johansen.diagnostics import add_chi_square
 from comove_plugins.johansen.hypotheses import Hypothesis, from_equations, from_matrices
 from comove_plugins.johansen.options import READY_MADE, JohansenOptions
+from comove_plugins.numerics.labels import distinct_labels
 from comove_plugins.numerics.reduced_rank import ReducedRank, reduced_rank
 from comove_plugins.numerics.vecm import VecmFit
 
@@ -72,7 +73,7 @@ def stationarity(solution: ReducedRank, rank: int, variable: int) -> tuple[float
 def add_restriction_tests(fit: VecmFit, options: JohansenOptions, out: Outputs) -> None:
     """Add a test for each of ``options.restrictions``, at the rank of ``fit``."""
     model, (n, rank) = fit.model, fit.alpha.shape
-    rows, number = [*model.names, *model.terms.restricted_names], 0
+    rows, number = distinct_labels(model.names, model.terms.restricted_names), 0
     for given in options.restrictions:
         if given in READY_MADE:
             if rank < n:

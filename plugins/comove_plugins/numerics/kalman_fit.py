@@ -132,7 +132,7 @@ def evaluate(
     moving, freedom = p if form.moving else 0, rows - (count if form.diffuse else 0)
     z = x if form.moving else np.empty((rows, 0))
     gains, weights, filtered, log_det = covariance_pass(z, point[p - moving : p + 1], phi, ar)
-    forwards = np.bool_(False)  # A literal False would compile `whiten` a second time.
+    forwards = rows < 0  # False; written as a literal, it would compile `whiten` a second time.
 
     series, root = np.zeros((count + size, rows)), np.zeros((count + size, count + size))
     fill_design(x, phi, form, series)

@@ -85,6 +85,12 @@ class LagRule(NamedTuple):
         penalty = {"aic": 2.0, "bic": log_rows, "hq": 2 * math.log(log_rows)}[lags]
         return cls(most, penalty if most else 0.0)
 
+    def sparing(self, terms: Terms) -> LagRule:
+        """Shorten a search whose lags would use up the only rows in which a dummy differs."""
+        differing = (np.flatnonzero(column != column[-1]) for column in terms.unrestricted.T)
+        most = max(0, min([self.most, *(int(rows[-1]) - 1 for rows in differing if rows.size)]))
+        return LagRule(most, self.penalty if most else 0.0) if self.penalty else self
+
 
 class Design(NamedTuple):
     """z0 = ΔY_t; z1 = (Y_{t-1}, restricted); z2 = (unrestricted, ΔY_{t-1}, ..., ΔY_{t-k})."""
@@ -122,7 +128,7 @@ class Vecm:
         """Solve for ``values`` [T, n], or raise a DataError that names the column at fault."""
         levels = np.array(values, dtype=np.float64, order="C")
         rows, n = levels.shape
-        rule = LagRule.make(lags, rows, n)
+        rule = LagRule.make(lags, rows, n).sparing(terms)
         needed = rule.most + 2 + terms.count + n * (rule.most + 2)
         if rows < needed:
             raise DataError(

@@ -61,13 +61,13 @@ class WindowSolutions:
     @property
     def trace(self) -> Floats:
         """The statistics [windows, n] of rank r = 0, 1, ... against full rank."""
-        max_eigen = -self.nobs[:, None] * np.log1p(-self.eigenvalues)
+        max_eigen: Floats = np.log1p(-self.eigenvalues) * -self.nobs[:, None]
         return np.cumsum(max_eigen[:, ::-1], axis=1)[:, ::-1]
 
     def beta(self, rank: int) -> Floats:
         """Return [windows, n + restricted terms, rank] with the first rows the identity, or NaN."""
         vectors = self.vectors[:, :, :rank].swapaxes(1, 2)
-        sound = np.isfinite(vectors).all(axis=(1, 2))
+        sound = np.asarray(np.isfinite(vectors).all(axis=(1, 2)))
         sound[sound] = np.linalg.slogdet(vectors[sound, :, :rank]).sign != 0
         beta = np.full(vectors.shape, np.nan)
         beta[sound] = np.linalg.solve(vectors[sound, :, :rank], vectors[sound])

@@ -17,6 +17,7 @@ from comove_plugins.numerics.boundary import ChiBarSquare
 from comove_plugins.numerics.checks import require_independent
 from comove_plugins.numerics.compiled import Floats, floats
 from comove_plugins.numerics.kalman_paths import Filter, Paths
+from comove_plugins.numerics.labels import p_text
 from comove_plugins.tv_single.inference import Estimates, estimates, null_draws, statistic
 from comove_plugins.tv_single.options import TvSingleOptions
 from comove_plugins.tv_single.search import CONSTANT, FULL, UNIT_ROOT, Fit, Search
@@ -85,21 +86,23 @@ def estimate(frame: pd.DataFrame, options: TvSingleOptions, context: Context) ->
             data, options, null, restricted, theta_p, context, out
         )
 
-    verdict = _verdict(p_values[UNIT_ROOT] <= level, p_values[CONSTANT] <= level)
+    verdict = _verdict(p_values[UNIT_ROOT], p_values[CONSTANT] <= level, level)
     source = f"wild bootstrap, {options.bootstrap} draws" if options.bootstrap else "uncalibrated"
-    shown = {null: "n/a" if math.isnan(v) else f"{v:.3f}" for null, v in p_values.items()}
+    shown = {null: "no p-value" if math.isnan(v) else p_text(v) for null, v in p_values.items()}
     finding = (
         f"A regression of {data.dependent} on {', '.join(data.names)} with time-varying slopes "
         f"({rows} observations, {fit.lags} error lag(s)) leaves an error with persistence theta = "
-        f"{theta:.3f}. The likelihood ratio is {ratios[UNIT_ROOT]:.2f} for theta = 1 (p = "
-        f"{shown[UNIT_ROOT]}) and {ratios[CONSTANT]:.2f} for constant slopes (p = "
-        f"{shown[CONSTANT]}; {source}). At the {100 * level:g}% level this indicates {verdict}."
+        f"{theta:.3f}. The likelihood ratio is {ratios[UNIT_ROOT]:.2f} for theta = 1 "
+        f"({shown[UNIT_ROOT]}) and {ratios[CONSTANT]:.2f} for constant slopes "
+        f"({shown[CONSTANT]}; {source}). The verdict at the {100 * level:g}% level: {verdict}."
     )
+    if _error_share(fit, p) < _NO_ERROR:
+        finding += " The moving slopes leave no error, so the data say little about theta."
     moves = bool(fit.point[:p].any()) or fit.point[p + 1] != 1 or options.state_intercept
     return out.result(
         verdict,
         headline="cointegration",
-        published_verdict=_verdict(theta_p <= level, moves),
+        published_verdict=_verdict(theta_p, moves, level),
         published_rejects=theta_p <= level,
         finding=finding,
     )
@@ -139,8 +142,15 @@ def _add_test(
     return ratio, test.p_value
 
 
-def _verdict(reverts: bool, moves: bool) -> str:
-    if not reverts:
+def _error_share(fit: Fit, regressors: int) -> float:
+    """The error's share of the variance of all shocks."""
+    return float(fit.point[regressors] / fit.point[: regressors + 1].sum())
+
+
+def _verdict(p_value: float, moves: bool, level: float) -> str:
+    if math.isnan(p_value):
+        return "not tested"
+    if p_value > level:
         return "no cointegration"
     return "time-varying cointegration" if moves else "fixed cointegration"
 
@@ -177,7 +187,7 @@ def _report_boundaries(
         out.warn("The search for the maximum did not converge. Try fewer columns or error lags.")
     if still := [f"'{name}'" for name, moves in zip(data.names, point, strict=False) if not moves]:
         out.warn(f"Sigma is on its boundary, zero, for {', '.join(still)}: no random steps found.")
-    share = point[p] / point[: p + 1].sum()
+    share = _error_share(fit, p)
     if share < _NO_ERROR:
         free[p], free[p + 2 :] = False, False
         out.warn(

@@ -20,6 +20,7 @@ from comove.contract import (
 from comove_plugins.numerics.bootstrap import bootstrap_test, run_draws, signs
 from comove_plugins.numerics.boundary import ChiBarSquare
 from comove_plugins.numerics.compiled import Floats
+from comove_plugins.numerics.labels import p_text
 from comove_plugins.numerics.rank_test import select_rank, warn_if_explosive
 from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit
 from comove_plugins.tv_vecm import measures
@@ -59,9 +60,9 @@ def estimate(frame: pd.DataFrame, options: TvVecmOptions, context: Context) -> R
     p_value = _add_test(model.at_rank(rank), maximum, options, context, out)
     rejects = p_value <= options.significance
     source = (
-        f"wild bootstrap p = {p_value:.3f} from {options.bootstrap} draws under rank {rank}"
+        f"wild bootstrap {p_text(p_value)} from {options.bootstrap} draws under rank {rank}"
         if options.bootstrap
-        else f"uncalibrated p = {p_value:.3f}"
+        else f"uncalibrated {p_text(p_value)}"
     )
     total = strength.sum(axis=1)
     finding = (

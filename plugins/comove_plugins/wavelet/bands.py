@@ -86,6 +86,17 @@ def add_paths(band: Band, coherency: Complexes, periods: Floats, kind: str, out:
         out.series(f"band_{kind}{name}", path, band.label, t=covered[0])
 
 
+def _best_lag(by_scale: Complexes, periods: Floats) -> tuple[float, float]:
+    """Return the lead of x that best aligns the scales' phases, and their real sum once aligned.
+
+    One phase cannot tell a lag from opposed movement half a cycle away, but its slope can.
+    """
+    lags = np.linspace(-1, 1, 801) * periods[-1] / 4
+    aligned = (np.exp(-2j * np.pi * lags[:, None] / periods) @ by_scale).real
+    best = np.abs(aligned).argmax()
+    return float(lags[best]), float(aligned[best])
+
+
 @dataclass(frozen=True)
 class Relation:
     """How x and y move in one band, over the whole sample.
@@ -94,6 +105,7 @@ class Relation:
     ----------
     direction : "together", "opposed" or "unclear".
     leader : 0 for x, 1 for y, or None if the lead is within its sampling error.
+    fixed_lag : the phase turns across the band as one lag would turn it, which settles the lead.
     """
 
     coherency: float
@@ -103,6 +115,7 @@ class Relation:
     lead_error: float
     direction: str
     leader: int | None
+    fixed_lag: bool
 
     @classmethod
     def of(cls, band: Band, coherency: Complexes, grid: Grid, significance: float) -> Relation:
@@ -120,15 +133,21 @@ class Relation:
         error = math.sqrt(max(1 - float(np.abs(mean)) ** 2, 0) / (2 * cycles))
         margin = -ndtri(significance / 2) * error
         lead = float(lead_time(np.angle(mean), period))
-        direction = "together" if mean.real > 0 else "opposed"
+        lag, aligned = _best_lag(kept.sum(axis=1) / counts.sum(), periods)
+        fixed_lag = abs(aligned) > np.abs(mean) + margin
+        is_clear = fixed_lag or (np.abs(mean.real) > margin and aligned * mean.real > 0)
+        lead, size = (lead, float(mean.real)) if is_clear and not fixed_lag else (lag, aligned)
+        direction = "together" if size > 0 else "opposed"
+        strength = abs(aligned) if fixed_lag else float(np.abs(mean))
         return cls(
             coherency=float(modulus(kept).sum() / counts.sum()),
             phase=float(np.angle(mean)),
             period=float(period),
             lead=lead,
-            lead_error=float(error / np.abs(mean) * period / (2 * np.pi)),
-            direction=direction if np.abs(mean.real) > margin else "unclear",
-            leader=int(lead < 0) if np.abs(mean.imag) > margin else None,
+            lead_error=float(error / strength * period / (2 * np.pi)) if is_clear else math.nan,
+            direction=direction if is_clear else "unclear",
+            leader=int(lead < 0) if fixed_lag or np.abs(mean.imag) > margin else None,
+            fixed_lag=bool(fixed_lag),
         )
 
     def record(self, label: str, names: list[str], out: Outputs) -> None:
@@ -137,7 +156,9 @@ class Relation:
         out.parameter("mean_phase", self.phase, label)
         out.parameter("mean_lead_time", self.lead, label, std_error=self.lead_error)
         out.parameter("direction", self.direction, label)
-        out.parameter("leader", "neither" if self.leader is None else names[self.leader], label)
+        leader = "neither" if self.leader is None else names[self.leader]
+        is_ambiguous = self.direction == "unclear" and self.leader is not None
+        out.parameter("leader", "unclear" if is_ambiguous else leader, label)
 
     def in_words(self, names: list[str], unit: str) -> str:
         """Say how the series move, and which leads."""
@@ -147,6 +168,11 @@ class Relation:
                 "opposed": "they move in opposite directions, with no clear leader",
                 "unclear": "the phase is not stable",
             }[self.direction]
+        if self.fixed_lag:
+            how = "together" if self.direction == "together" else "in opposite directions"
+            return (
+                f"they move {how}, and {names[self.leader]} leads by {abs(self.lead):.2f} {unit}s"
+            )
         # One angle has two readings, which lie half a cycle apart.
         ahead, behind = (names[1], names[0]) if self.phase < 0 else (names[0], names[1])
         lead = abs(self.phase) * self.period / (2 * math.pi)
