@@ -12,7 +12,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from comove.contract import CatalogError, ComoveError, OptionError, unknown_name
+from comove.contract import CatalogError, ComoveError, OptionError
 from comove.contract.context import Progress
 from comove.data.dataset import Dataset
 from comove.data.loading import load_dataset
@@ -30,6 +30,10 @@ from comove.store.runs import Outcome, Run
 __all__ = ["Catalog", "Run"]
 
 Location = str | os.PathLike[str]
+
+
+def _number(run: int | Run) -> int:
+    return run.id if isinstance(run, Run) else int(run)
 
 
 class Catalog:
@@ -91,7 +95,7 @@ class Catalog:
         """Delete a dataset, or one version of it. Returns how many runs went with it."""
         self.runs_using(name)
         with self.database.writing() as connection:
-            versions = datasets.versions(connection, name)
+            versions = datasets.require(connection, name)
             count = datasets.count_runs(connection, versions)
             if count and not with_runs:
                 raise CatalogError(
@@ -104,9 +108,7 @@ class Catalog:
     def runs_using(self, name: str) -> int:
         """Count the runs on a registered dataset."""
         with self.database.reading() as connection:
-            if not (versions := datasets.versions(connection, name)):
-                raise OptionError(unknown_name("dataset", name, datasets.names(connection)))
-            return datasets.count_runs(connection, versions)
+            return datasets.count_runs(connection, datasets.require(connection, name))
 
     def run(
         self,
@@ -148,15 +150,15 @@ class Catalog:
             run_id = runs.save(connection, version, recipe, outcome, replace=force)
             return replace(runs.get(connection, run_id), fresh_result=result)
 
-    def get_run(self, run_id: int) -> Run:
+    def get_run(self, run_id: int | Run) -> Run:
         """Describe a stored run."""
         with self.database.reading() as connection:
-            return runs.get(connection, int(run_id))
+            return runs.get(connection, _number(run_id))
 
-    def result(self, run_id: int) -> FittedResult:
+    def result(self, run_id: int | Run) -> FittedResult:
         """Return a run's Result, equal to the one that was stored."""
         with self.database.reading() as connection:
-            return FittedResult.of(runs.read_result(connection, int(run_id)), self.registry)
+            return FittedResult.of(runs.read_result(connection, _number(run_id)), self.registry)
 
     def remove_runs(self, run_ids: Iterable[int]) -> None:
         """Delete runs with all their outputs."""
@@ -170,7 +172,11 @@ class Catalog:
             return pd.DataFrame(list(answer.rows), columns=answer.columns)
 
     def study(self, dataset: Location, /, *, jobs: int = 1, **choices: Any) -> study.Study:
-        """Run every estimator that applies. ``choices`` are those of `plan_study`."""
+        """Run every estimator that applies.
+
+        ``choices`` are ``estimators``, the keywords of `run` that choose the sample and the seed,
+        and options such as ``bootstrap``, each of which goes to the estimators that have it.
+        """
         plan, outline = study.plan_study(self.locate(dataset), self.registry, **choices)
         for choice in outline.choices:
             self._on_note(choice)
@@ -212,8 +218,9 @@ class Catalog:
         self, run_ids: Iterable[int], path: Location, *, title: str = "", notes: Iterable[str] = ()
     ) -> None:
         """Write one self-contained HTML report of these runs."""
-        from comove.present.html import report_html
+        from comove.present.html import check_report_path, report_html
 
+        check_report_path(Path(path))
         chosen = [self.get_run(run_id) for run_id in run_ids]
         page = report_html(
             chosen, self.result, self.registry, title, list(notes), self._on_progress

@@ -14,6 +14,7 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from comove.contract import Result
@@ -25,6 +26,8 @@ GREY = "#555555"
 COLOR_MAP = "viridis"
 WIDTH = 9.0
 _BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0}
+# Where one is installed, it draws the Chinese, Japanese and Korean that DejaVu lacks.
+_WIDE_FONTS = {"Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Hiragino Sans"}
 
 STYLE: dict[str, Any] = {
     "axes.prop_cycle": cycler(linestyle=["-", "--", ":"]) * cycler(color=COLORS),
@@ -35,6 +38,7 @@ STYLE: dict[str, Any] = {
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
     "axes.xmargin": 0.01,
+    "font.family": ["DejaVu Sans", *sorted(_WIDE_FONTS & set(fontManager.get_font_names()))],
     "font.size": 9,
     "grid.color": "#E6E6E6",
     "image.cmap": COLOR_MAP,

@@ -61,6 +61,11 @@ def test_results_go_to_standard_output_and_warnings_to_standard_error(toy, comma
         ("export 1 -o catalog.sqlite --format csv", 2, "is a database"),
         ("export 1 --format parquet", 2, "needs a file"),
         ("compare 1 --series levle", 2, "Did you mean 'level'"),
+        ("compare 1 --series level --series levle", 2, "Did you mean 'level'"),
+        ("run toy walks --transform log --transform diff", 2, "log-diff"),
+        ("study walks -o walks.csv", 2, "end its name in .html"),
+        ("report -o report.pdf", 2, "end its name in .html"),
+        ("runs --dataset wolks", 2, "Did you mean 'walks'"),
         ("data remove walks", 1, "Confirm with --yes"),
         ("data remove wolks", 2, "Did you mean 'walks'"),
     ],
@@ -213,3 +218,31 @@ def test_an_undated_export_keeps_its_missing_rows(command):
         catalog.add_dataset("holes", pd.DataFrame({"a": [1.5, None, 2.5], "b": [3.5, None, 0.5]}))
     command("data", "export", "holes", "-o", "holes.csv")
     assert "Unchanged" in command("data", "add", "holes", "holes.csv").stdout
+
+
+def test_compare_aligns_on_the_coarsest_period(toy, command):
+    frame = pd.read_csv("walks.csv", parse_dates=["date"])
+    quarters = frame[2::3].assign(date=lambda f: f.date.dt.to_period("Q").astype(str))
+    quarters.to_csv("quarters.csv", index=False)
+    command("run", "toy", "walks.csv")
+    command("run", "toy", "quarters.csv")
+    words = ["compare", 1, 2, "--series", "level", "--label", "a", "--correlations"]
+    (pair,) = as_json(command, *words)
+    assert (pair["correlation"], pair["rows"]) == (pytest.approx(1), 20)
+    assert "every quarterly period" in command(*words).stderr
+
+
+def test_repeated_and_joined_flags_lose_nothing(toy, command):
+    words = ["--columns", "c", "--columns", "a,b", "--transform", "a=log,b=diff"]
+    run = as_json(command, "run", "toy", "walks.csv", *words)
+    assert (run["variables"], run["transform"]) == (["c", "a", "b"], "a=log,b=diff")
+    assert "meant for the values as they are, but got the logs of 'a'" in run["warnings"][0]
+
+
+def test_a_file_does_not_take_over_the_name_of_other_data(toy, command):
+    walks(1).to_csv("crude.csv", index_label="date")
+    command("data", "add", "walks", "crude.csv")
+    for _ in range(2):
+        assert as_json(command, "run", "toy", "walks.csv")["dataset"] == "walks-2"
+        assert as_json(command, "run", "toy", "crude.csv")["dataset"] == "crude-2"
+    assert len(as_json(command, "runs", "--dataset", "walks-2@1")) == 1

@@ -123,3 +123,19 @@ def test_a_wide_table_folds_to_the_terminal_and_loses_nothing():
 def test_fit_says_what_it_skipped_in_reading():
     result = comove.fit("johansen", walks(0).assign(comment="fine"), bootstrap=0)
     assert "'comment'" in result.summary() and "comment" in result._repr_html_()
+
+
+@pytest.mark.parametrize("width", [40, 80, 120])
+def test_a_table_of_many_numbers_continues_below_and_cuts_none(width):
+    numbers = [1 / (3 + i) for i in range(14)]
+    table = Table(("name", *(f"critical_value_{i}" for i in range(14))), [("a b", *numbers)])
+    text = "".join(render(table, "table", width))
+    assert max(map(len, text.splitlines())) <= width
+    assert all(f"{number:.6g}" in text.split() for number in numbers)
+
+
+def test_the_report_tells_like_runs_apart(toy):
+    with Catalog() as catalog:
+        runs = [catalog.run("toy", "walks.csv", size=size).id for size in (1, 2)]
+        catalog.report(runs, "two.html")
+    assert "run 2: walks@1 --size 2" in Path("two.html").read_text().partition("Timeline")[0]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from statsmodels.stats.multitest import multipletests
 
-from comove import Catalog
+from comove import Catalog, Registry
 from support import contents, count_lines, walks, write_experiment
 
 
@@ -120,3 +120,11 @@ def test_the_summary_adjusts_p_values_and_warns_of_too_few_draws(command):
     with Catalog() as two, Catalog("one.sqlite") as one:
         one.experiment(file, jobs=1)
         assert contents(one) == contents(two)
+
+
+def test_a_mended_experiment_no_longer_lists_its_old_failures(toy):
+    with Catalog(registry=Registry.installed()) as catalog:
+        assert catalog.experiment(write_experiment('grid = { fault = ["none", "raise"] }')).failed
+        assert len(catalog.sql("select * from experiment_runs")) == 2
+        catalog.experiment(write_experiment(""))
+        assert catalog.sql("select run_id from experiment_runs").run_id.tolist() == [1]

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from comove import Catalog, Registry
-from comove.contract import DataError
+from comove.contract import DataError, OptionError
 from support import walks
 
 
@@ -22,6 +22,7 @@ def test_each_estimator_gets_its_form_of_the_data_and_outside_plugins_join(toy, 
         ["toy", "x1,x2,x3", "none"],
     ]
     assert "in logs: x1, x2. Taken as they are: x3." in result.stderr
+    assert "Warning from toy (run 5): Only a toy." in result.stderr
     last = json.loads(result.stdout)[-1]
     assert [last[key] for key in ("question", "published_verdict", "verdict")] == [
         *("Is it a toy?", "very lucky", "lucky")
@@ -34,10 +35,15 @@ def test_a_study_says_what_it_skipped(toy):
         names = ["johansen", "toy"]
         study = catalog.study("walks.csv", columns="a", estimators=names)
         assert study.skipped == ("johansen: It needs 2 columns, and there are 1.",)
-        refused = catalog.study("walks", estimators=["toy"], options={"fault": "refuse"})
-        crashed = catalog.study("walks", estimators=["toy"], options={"fault": "raise"})
+        refused = catalog.study("walks", estimators=["toy"], fault="refuse")
+        crashed = catalog.study("walks", estimators=["toy"], fault="raise")
         assert "will not do" in refused.skipped[0] and not refused.failed
         assert "boom" in crashed.failed[0] and not crashed.skipped
+        with pytest.raises(OptionError, match="Did you mean 'bootstrap'"):
+            catalog.study("walks", boostrap=0)
+        catalog.add_dataset("rate", walks(0) - 100)
+        with pytest.raises(DataError, match="Cannot take the log"):
+            catalog.study("rate", estimators="toy", transform="log")
         catalog.add_dataset("wide", walks(0, 50, 13))
         with pytest.raises(DataError, match="at most 12 columns"):
             catalog.study("wide")

@@ -208,3 +208,11 @@ def test_check_and_verify_find_tampering(catalog):
     ]
     found = "\n".join(catalog.verify(run.id).differences)
     assert "parameters mean a, value: was 7" in found and "had 59 values, now 60" in found
+
+
+def test_a_run_outlives_its_version_if_another_holds_the_same_data(catalog):
+    run, frame = catalog.run("toy", "walks"), catalog.dataset("walks")
+    catalog.add_dataset("walks", frame + 1)
+    catalog.add_dataset("walks", frame)
+    assert catalog.remove_dataset("walks@1") == 0
+    assert catalog.result(run) == run.fresh_result and catalog.get_run(run).dataset.version == 3

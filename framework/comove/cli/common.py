@@ -49,7 +49,11 @@ def selection_options(command: Command) -> Command:
     for option in reversed(
         [
             click.option(
-                "--columns", metavar="A,B", help="Columns to use, in order. Default: all."
+                "--columns",
+                metavar="A,B",
+                multiple=True,
+                callback=lambda _, __, given: ",".join(given) or None,
+                help="Columns to use, in order. Default: all.",
             ),
             click.option("--start", metavar="DATE", help="First period, such as 1970 or 1970-06."),
             click.option("--end", metavar="DATE", help="Last period, included whole."),
@@ -57,7 +61,7 @@ def selection_options(command: Command) -> Command:
                 "--transform",
                 metavar="[COLUMN=]KIND",
                 multiple=True,
-                help="none, log, diff or log-diff, for all columns or for one. May be repeated.",
+                help="none, log, diff or log-diff, for all columns or for one; can repeat.",
             ),
             click.option("--close-gaps", is_flag=True, help="Join the rows across holes and gaps."),
             click.option(

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 DEMO_DATA = "markets"
 _SUMMARY_ROWS = 40
+_WIDE_TERMINAL = 150
 
 
 @click.command()
@@ -29,19 +30,17 @@ _SUMMARY_ROWS = 40
 @click.option("--bootstrap", type=click.IntRange(0), help="Draws, for every estimator with them.")
 @common.jobs_option
 @common.format_option
-def study(
-    dataset: str, output: Path, estimators: str, bootstrap: int | None, format: str, **choices: Any
-) -> None:
+def study(dataset: str, output: Path, bootstrap: int | None, format: str, **choices: Any) -> None:
     """Run every estimator that applies, and write the report.
 
     Columns that are positive throughout are taken as prices, and so in logs; --transform
     COLUMN=none overrides that. Methods for pairs take the first column against each other one.
     """
-    from comove.contract.options import split_list
+    from comove.present.html import check_report_path
 
     common.check_output(output)
-    choices["estimators"] = split_list(estimators)
-    choices["options"] = {} if bootstrap is None else {"bootstrap": bootstrap}
+    check_report_path(output)
+    choices |= {} if bootstrap is None else {"bootstrap": bootstrap}
     _study(common.open_catalog(), dataset, output, format, **choices)
 
 
@@ -60,7 +59,7 @@ def demo(folder: Path, jobs: int, format: str) -> None:
 
 def _study(catalog: Catalog, dataset: str, output: Path, format: str, **choices: Any) -> None:
     from comove.contract import ComoveError
-    from comove.present.runs import verdict_row, verdict_table
+    from comove.present.runs import narrow_verdict_table, verdict_row, verdict_table
 
     found = catalog.study(dataset, **choices)
     left_out = [f"Skipped {why}" for why in found.skipped] + [
@@ -71,12 +70,17 @@ def _study(catalog: Catalog, dataset: str, output: Path, format: str, **choices:
     if not found.run_ids:
         raise ComoveError("No estimator could be fitted to these data; the reasons are above.")
     catalog.report(found.run_ids, output, notes=[*found.choices, *left_out])
-    console.remark(f"Wrote '{output}', with each method's plot, tables and warnings.")
-    rows = [
-        verdict_row(catalog.get_run(run_id), catalog.result(run_id), catalog.registry)
-        for run_id in found.run_ids
-    ]
-    console.show(verdict_table(rows), format)
+    rows, warned = [], set()
+    for run_id in found.run_ids:
+        result = catalog.result(run_id)
+        rows.append(verdict_row(catalog.get_run(run_id), result, catalog.registry))
+        for warning in result.warnings:
+            if warning not in warned and warning not in found.choices:
+                console.remark(f"Warning from {result.estimator} (run {run_id}): {warning}")
+            warned.add(warning)
+    console.remark(f"\nWrote '{output}', with each method's plot and tables.\n")
+    is_narrow = format == "table" and (console.terminal_width() or _WIDE_TERMINAL) < _WIDE_TERMINAL
+    console.show(narrow_verdict_table(rows) if is_narrow else verdict_table(rows), format)
     if found.failed:
         raise ComoveError(f"{len(found.failed)} run(s) failed; the others are stored.")
 
@@ -158,7 +162,7 @@ def _list_runs(catalog: Catalog, file: Path, data_folder: Path | None, format: s
 
 
 def _brief(table: Table, catalog: Catalog) -> Table:
-    """Shorten a table of runs for the screen: only changed options, and no empty column."""
+    """Shorten a table of runs: only changed options and seeds, and no empty column."""
     from comove.present.runs import changed_options, flag_text
 
     at, method = table.columns.index("options"), table.columns.index("estimator")
@@ -167,6 +171,9 @@ def _brief(table: Table, catalog: Catalog) -> Table:
         model = catalog.registry.estimator(row[method]).options_model
         changed = changed_options(json.loads(row[at]), model)
         row[at] = " ".join(f"{name}={flag_text(value)}" for name, value in changed.items())
+    seed = table.columns.index("seed")
+    if not any(row[seed] for row in rows):
+        rows = [[*row[:seed], None, *row[seed + 1 :]] for row in rows]
     return table._replace(rows=rows).without_empty_columns()
 
 

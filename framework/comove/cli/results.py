@@ -40,7 +40,8 @@ def print_run(catalog: Catalog, run: Run, format: str) -> None:
         console.say(f"Run {run.id}: {run.estimator} on {run.dataset.name} failed.", str(run.error))
     else:
         if format == "table":
-            console.say(f"Run {run.id}, on dataset {run.dataset.reference}")
+            where = f"dataset {run.dataset.reference}, transform {facts['transform']}"
+            console.say(f"Run {run.id}, on {where}")
         console.write(
             [summary(replace(result, warnings=()), format, console.terminal_width()), "\n"]
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -19,6 +20,7 @@ from comove.data.dataset import Dataset
 
 TRANSFORMS = ("none", "log", "diff", "log-diff")
 Transform = str | Mapping[str, str] | Sequence[str] | None
+_SEVERAL = re.compile(r"(?:(?<=none)|(?<=log)|(?<=diff)),\s*")
 _GAP_REMEDY = "Choose a period without it (--start, --end), or pass --close-gaps to join across it."
 
 
@@ -55,7 +57,8 @@ class Selection:
             twice = next(name for name in chosen if chosen.count(name) > 1)
             raise OptionError(f"Column '{twice}' is chosen twice. Name each column once.")
         names = (*(name for name in chosen if name not in named), *dict.fromkeys(named))
-        transforms = _transforms(transform, names, available)
+        asked = transforms_asked(transform, available)
+        transforms = tuple(asked.get(name, asked.get(None, "none")) for name in names)
         return cls(names, transforms, _period(start), _period(end), close_gaps)
 
     @property
@@ -79,23 +82,28 @@ def _period(value: object) -> str | None:
     return None if value is None else str(value).strip().removesuffix(" 00:00:00")
 
 
-def _transforms(
-    transform: Transform, columns: Sequence[str], available: Sequence[str]
-) -> tuple[str, ...]:
+def transforms_asked(transform: Transform, available: Sequence[str]) -> dict[str | None, str]:
+    """Return the transform of each column that is named and, under None, that of the rest."""
     if isinstance(transform, Mapping):
-        transform = [f"{column}={kind}" for column, kind in transform.items()]
-    default, special = "none", {}
-    for item in [transform] if isinstance(transform, str) else transform or ():
-        column, is_special, kind = str(item).rpartition("=")
-        if kind not in TRANSFORMS:
-            raise OptionError(unknown_name("transform", kind, TRANSFORMS))
-        if not is_special:
-            default = kind
-        elif column in available:
-            special[column] = kind
-        else:
-            raise OptionError(unknown_name("column", column, available))
-    return tuple(special.get(column, default) for column in columns)
+        items = [f"{column}={kind}" for column, kind in transform.items()]
+    else:
+        listed = transform if isinstance(transform, list | tuple) else [transform]
+        items = [str(item) for item in listed if item is not None]
+    asked: dict[str | None, str] = {}
+    for item in items:
+        is_one = item.rpartition("=")[0] in available
+        for part in [item] if is_one else _SEVERAL.split(item):
+            column, is_named, kind = part.rpartition("=")
+            if kind not in TRANSFORMS:
+                raise OptionError(unknown_name("transform", kind, TRANSFORMS))
+            if is_named and column not in available:
+                raise OptionError(unknown_name("column", column, available))
+            if (earlier := asked.setdefault(column if is_named else None, kind)) != kind:
+                raise OptionError(
+                    f"Both '{earlier}' and '{kind}' are asked for, and transforms do not chain. "
+                    "Give one; log-diff is the difference of the log."
+                )
+    return asked
 
 
 def prepare(dataset: Dataset, selection: Selection) -> Prepared:

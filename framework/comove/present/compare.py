@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from comove.contract import DataError, OptionError, Result, unknown_name
-from comove.data.calendar import MONTHS_PER_ROW
 from comove.present.runs import describe_run, flag_text
 from comove.present.tables import Table
 from comove.store.runs import Run
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Pairs = Sequence[tuple[Run, Result]]
+_PERIODS = {"annual": "Y", "quarterly": "Q", "monthly": "M", "weekly": "W-FRI", "daily": "D"}
 _SETTINGS = (
     *("estimator", "estimator_version", "dataset", "dataset_version", "variables"),
     *("first_time", "last_time", "transform", "seed"),
@@ -54,30 +55,48 @@ def side_by_side(pairs: Pairs) -> Table:
 def aligned_series(pairs: Pairs, names: Sequence[str], labels: Sequence[str] = ()) -> pd.DataFrame:
     """Align the series with these names by date: a column for each run and label.
 
-    Monthly, quarterly and annual runs line up by period, whichever day stamps it.
+    Dated runs line up by the periods of the coarsest of them, whichever day stamps a period; a
+    finer run gives its last value in each.
     """
     frequencies = {result.sample.frequency for _, result in pairs}
     if "undated" in frequencies and len({run.dataset.content_hash for run, _ in pairs}) > 1:
         raise DataError("Runs on undated data can be aligned only with runs on the same dataset.")
-    columns: dict[str, pd.Series[float]] = {}
-    for run, result in pairs:
-        paths = [path for path in result.records.series if path.name in names]
-        if not paths:
-            known = result.records.names("series")
-            raise OptionError(f"Run {run.id}: {unknown_name('series', names[0], known)}")
-        chosen = [path for path in paths if not labels or path.label in ("", *labels)]
-        if not chosen:
-            known = list(dict.fromkeys(path.label for path in paths))
-            raise OptionError(f"Run {run.id}: {unknown_name('label', labels[0], known)}")
-        for path in chosen:
-            title = " ".join(filter(None, [f"run {run.id}", *path[:3]]))
-            columns[title] = pd.Series(path.value, result.sample.axis(path.t))
+    paths = [(run, result, path) for run, result in pairs for path in result.records.series]
+    _require("series", names, [path.name for *_, path in paths])
+    paths = [each for each in paths if each[2].name in names]
+    _require("label", labels, [path.label for *_, path in paths])
+    paths = [each for each in paths if not labels or each[2].label in ("", *labels)]
+    if lacking := {run.id for run, _ in pairs} - {run.id for run, *_ in paths}:
+        raise OptionError(
+            f"Run {min(lacking)} has no such series; 'comove show {min(lacking)}' lists its own. "
+            "Repeat --series or --label to name one for each run."
+        )
+    columns = {
+        " ".join(filter(None, [f"run {run.id}", *path[:3]])): pd.Series(
+            path.value, result.sample.axis(path.t)
+        )
+        for run, result, path in paths
+    }
     frame = pd.concat(columns, axis=1, sort=True)
-    if len(frequencies) == 1 and (months := MONTHS_PER_ROW.get(frequencies.pop())):
-        period = frame.index.to_numpy().astype("datetime64[M]").astype(np.int64) // months
-        stamps = frame.index.to_series().groupby(period).max()
-        frame = frame.groupby(period).first().set_axis(pd.DatetimeIndex(stamps))
-    return frame.rename_axis("time" if isinstance(frame.index, pd.DatetimeIndex) else "t")
+    if not isinstance(frame.index, pd.DatetimeIndex):
+        return frame.rename_axis("t")
+    if coarsest := next((name for name in _PERIODS if name in frequencies), None):
+        if len(frequencies) > 1:
+            warnings.warn(
+                f"The runs differ in frequency, so each gives its last value in every {coarsest} "
+                "period.",
+                stacklevel=2,
+            )
+        periods = frame.index.to_period(_PERIODS[coarsest])
+        stamps = frame.index.to_series().groupby(periods).max()
+        frame = frame.groupby(periods).last().set_axis(pd.DatetimeIndex(stamps))
+    return frame.rename_axis("time")
+
+
+def _require(kind: str, asked: Sequence[str], known: Sequence[str]) -> None:
+    for name in asked:
+        if name not in known:
+            raise OptionError(unknown_name(kind, name, dict.fromkeys(known)))
 
 
 def correlations(frame: pd.DataFrame) -> Table:

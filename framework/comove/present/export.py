@@ -95,7 +95,8 @@ def write_run(run: Run, result: Result, kind: str | None, format: str, path: Pat
     if path.is_dir() or not path.suffix:
         path.mkdir(parents=True, exist_ok=True)
         suffix = next(ending for ending, name in SUFFIXES.items() if name == format)
-        kinds = [kind] if kind else [n for n in Records._fields if getattr(result.records, n)]
+        # Empty tables are written too, so that none is left over from another run.
+        kinds = [kind] if kind else Records._fields
         targets = {name: path / f"{name}{suffix}" for name in kinds}
     for name, target in targets.items():
         if format == "parquet":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 import warnings
 from collections.abc import Iterator
@@ -22,6 +23,10 @@ from comove.registry import Registry
 FORMATS = ("png", "svg", "pdf")
 _MOST_PANELS = 6
 _MOST_BARS = 24
+_NO_GLYPH = r"Glyph \d+"
+_NO_FONT = (
+    "Some characters show as boxes in figures. Install a font that has them, such as Noto Sans CJK."
+)
 
 
 class ShownFigure(Figure):
@@ -70,8 +75,13 @@ def draw(result: Result, registry: Registry, series: str | None = None) -> Figur
 def render(figure: Figure, kind: str, dpi: int = 130) -> bytes:
     """Return the figure as the bytes of a PNG, SVG or PDF file."""
     buffer = BytesIO()
-    with styled():
+    with styled(), warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", _NO_GLYPH)
         figure.savefig(buffer, format=kind, dpi=dpi)
+    for text in dict.fromkeys(
+        _NO_FONT if re.match(_NO_GLYPH, str(w.message)) else str(w.message) for w in caught
+    ):
+        warnings.warn(text, stacklevel=1)
     return buffer.getvalue()
 
 

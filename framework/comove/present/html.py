@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import base64
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from comove.contract import LimitError, Result
+from comove.contract import LimitError, OptionError, Result
 from comove.contract.context import Progress
 from comove.present import summary
 from comove.present.tables import Table, cells
@@ -58,13 +60,25 @@ def _image(figure: Figure) -> str:
 
 
 def _overturned(result: Result) -> bool:
-    """Tell whether the bootstrap and the published rule part ways on the headline null."""
+    """Tell whether the bootstrap and the published rule part ways."""
+    if result.hypothesis is None:
+        return result.published_verdict not in (None, result.verdict)
     return result.calibrated and {result.rejects, result.published_rejects} == {True, False}
+
+
+def _method(run: Run) -> tuple[str, tuple[str, ...]]:
+    return run.estimator, run.recipe.selection.columns
 
 
 def result_html(result: Result, notes: Sequence[str] = ()) -> str:
     """Return the fragment that a notebook shows."""
     return _templates().get_template("result.html").render(result=_facts(result), notes=notes)
+
+
+def check_report_path(path: Path) -> None:
+    """Insist on .html, which also keeps a report from overwriting data or a catalog."""
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise OptionError(f"A report is HTML, so end its name in .html: '{path}' will not do.")
 
 
 def report_html(
@@ -77,7 +91,7 @@ def report_html(
 ) -> str:
     """Return the report's page. Results are read one at a time, as they can be large."""
     from comove.present.figures import draw
-    from comove.present.runs import command_for, verdict_row, verdict_table
+    from comove.present.runs import command_for, settings_of, verdict_row, verdict_table
     from comove.present.timeline import timeline, track_of
 
     if len(runs) > MAX_REPORT_RUNS:
@@ -87,6 +101,7 @@ def report_html(
         )
     sections, verdicts = [], []
     tracks: list[Result] = []
+    twins = Counter(map(_method, runs))
     for number, run in enumerate(runs, 1):
         if run.error is None:
             result, estimator = result_of(run.id), registry.estimators.get(run.estimator)
@@ -98,6 +113,7 @@ def report_html(
                 "image": _image(draw(result, registry)),
                 "command": command_for(run, registry),
                 "overturned": _overturned(result),
+                "settings": settings_of(run, registry) if twins[_method(run)] > 1 else "",
             }
             sections.append(_facts(result) | extras)
         if on_progress is not None:

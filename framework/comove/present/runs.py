@@ -43,6 +43,17 @@ def verdict_table(rows: Sequence[tuple[Any, ...]]) -> Table:
     return Table((*columns, "p_value"), rows)
 
 
+def narrow_verdict_table(rows: Sequence[tuple[Any, ...]]) -> Table:
+    """The same in four columns, for a narrow terminal."""
+    lines = [
+        (f"{name} ({variables}; run {run}): {asked}", *rest)
+        for run, name, variables, asked, *rest in rows
+    ]
+    return Table(
+        ("method and question", "published verdict", "calibrated verdict", "p-value"), lines
+    )
+
+
 def describe_run(run: Run, result: Result | None) -> dict[str, Any]:
     """Return what identifies a run and what it concluded, as plain data."""
     recipe, found = run.recipe, result or Result()
@@ -96,19 +107,30 @@ def changed_options(options: Mapping[str, Any], model: type[Options] | None) -> 
 
 def command_for(run: Run, registry: Registry) -> str:
     """Return the shell command that reproduces a run."""
+    columns = ["--columns", flag_text(run.recipe.selection.columns)]
+    words = ["comove", "run", run.estimator, run.dataset.reference, *columns]
+    return shlex.join([*words, *_flags(run, registry)])
+
+
+def settings_of(run: Run, registry: Registry) -> str:
+    """Return the dataset and the flags that tell a run from others on the same variables."""
+    return " ".join([run.dataset.reference, *_flags(run, registry)])
+
+
+def _flags(run: Run, registry: Registry) -> list[str]:
     recipe, selection = run.recipe, run.recipe.selection
     estimator = registry.estimators.get(recipe.estimator)
-    flags: list[tuple[str, Any]] = [("columns", selection.columns)]
+    flags: list[tuple[str, Any]] = []
     flags += [(name, value) for name in ("start", "end") if (value := getattr(selection, name))]
     flags += [("transform", kind) for kind in selection.transform_arguments if kind != "none"]
     flags += [("close_gaps", True)] if selection.close_gaps else []
     flags += [("seed", recipe.seed)] if recipe.seed else []
     flags += changed_options(recipe.options, estimator.options_model if estimator else None).items()
-    words = ["comove", "run", recipe.estimator, run.dataset.reference]
+    words = []
     for name, value in flags:
         flag = name.replace("_", "-")
         if isinstance(value, bool):
             words.append(f"--{flag}" if value else f"--no-{flag}")
         else:
             words += [f"--{flag}", flag_text(value)]
-    return shlex.join(words)
+    return words

@@ -9,10 +9,9 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rich.cells import cell_len
-
 from comove.contract import OptionError, unknown_name
 from comove.present.text import for_latex, for_markdown, for_spreadsheet, printable
+from comove.present.text_table import layout
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -128,43 +127,9 @@ def _csv(table: Table) -> Iterator[str]:
 def _text(table: Table, width: int | None = None) -> Iterator[str]:
     rows, numeric = cells(table)
     lines = [[printable(c).replace("\n", " ") for c in row] for row in (table.columns, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     if table.title:
         yield f"{printable(table.title)}\n"
-    if width is not None and sum(widths) + 2 * len(widths) > width:
-        yield _folded(lines, numeric, widths, width)
-        return
-    lines.insert(1, ["-" * size for size in widths])
-    for line in lines:
-        padded = (
-            (
-                " " * (size - cell_len(text)) + text
-                if right
-                else text + " " * (size - cell_len(text))
-            )
-            for text, size, right in zip(line, widths, numeric, strict=True)
-        )
-        yield "  ".join(padded).rstrip() + "\n"
-
-
-def _folded(lines: list[list[str]], numeric: list[bool], widths: list[int], width: int) -> str:
-    """Lay out a table that is wider than the terminal, folding its text columns."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table as RichTable
-    from rich.text import Text
-
-    table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    least = [size if right else min(size, 13) for size, right in zip(widths, numeric, strict=True)]
-    for name, right, size, floor in zip(lines[0], numeric, widths, least, strict=True):
-        table.add_column(
-            Text(name), justify="right" if right else "left", overflow="fold", no_wrap=size == floor
-        )
-    for line in lines[1:]:
-        table.add_row(*map(Text, line))
-    buffer = io.StringIO()
-    Console(file=buffer, width=max(width, sum(least) + 2 * len(least))).print(table)
-    return buffer.getvalue()
+    yield from layout(lines[0], lines[1:], numeric, width)
 
 
 def _markdown(table: Table) -> Iterator[str]:

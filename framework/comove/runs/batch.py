@@ -125,4 +125,8 @@ def execute(
         advance(1)
 
     executor.run(missing(), dict(enumerate(source.load() for source in plan.sources)), store)
+    if plan.experiment is not None:
+        with database.writing() as connection:
+            failed = set(tally.run_ids[tally.states >= REFUSED].tolist())
+            runs.drop_old_failures(connection, plan.experiment, failed)
     return tally

@@ -9,7 +9,6 @@ from functools import cache
 from numbers import Integral
 from typing import Any
 
-import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from comove.contract import (
@@ -30,6 +29,7 @@ from comove.contract.result import unit_of
 from comove.contract.validation import validate
 from comove.data.dataset import Dataset
 from comove.data.selection import Prepared, Selection, prepare
+from comove.runs.cautions import data_cautions
 
 MAX_SEED = 2**63 - 1
 MEMORY_VARIABLE = "COMOVE_MAX_MEMORY_GB"
@@ -136,33 +136,14 @@ def compute(
     return _placed(result, request, prepared)
 
 
-def _coarse_columns(request: Request, prepared: Prepared) -> list[str]:
-    """Warn of series that move in a few large steps: rounding error looks like mean reversion."""
-    values, named = prepared.frame.to_numpy(), request.options.named_columns()
-    often_still = (np.diff(values, axis=0) == 0).sum(axis=0) > len(values) / 4
-    coarse = [
-        f"'{name}'"
-        for name, column, still in zip(
-            prepared.sample.variables, values.T, often_still, strict=True
-        )
-        if still and name not in named and len(np.unique(column)) < len(column) / 4
-    ]
-    if not coarse:
-        return []
-    return [
-        f"Few distinct values, and often no change, in {', '.join(coarse)}. Coarse rounding makes "
-        "tests reject too often, bootstrapped ones too. Use finer data, a lower frequency or "
-        "more lags."
-    ]
-
-
 def _placed(result: Result, request: Request, prepared: Prepared) -> Result:
     position = prepared.sample.t
 
     def rows(t: Rows) -> Rows:
         return frozen(position[t], position.dtype.type)
 
-    own = result.records
+    own, selection = result.records, request.selection
+    cautions = data_cautions(request.estimator, request.options, selection, prepared.frame)
     records = Records(
         own.parameters,
         own.tests,
@@ -176,7 +157,7 @@ def _placed(result: Result, request: Request, prepared: Prepared) -> Result:
     return replace(
         result,
         records=records,
-        warnings=(*prepared.notes, *_coarse_columns(request, prepared), *result.warnings),
+        warnings=(*prepared.notes, *cautions, *result.warnings),
         estimator=request.estimator.name,
         options=request.options.model_dump(mode="json"),
         sample=prepared.sample,

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 COLUMNS = (
-    *("run_id", "estimator", "dataset", "variables", "first_time", "last_time", "options"),
-    *("status", "verdict", "p_value", "p_adjusted", "error"),
+    *("run_id", "estimator", "dataset", "variables", "first_time", "last_time", "transform"),
+    *("options", "seed", "status", "verdict", "p_value", "p_adjusted", "error"),
 )
 
 

@@ -38,6 +38,11 @@ class Source:
         cls, database: Database, registry: Registry, reference: str | os.PathLike[str]
     ) -> Source:
         """Find a dataset, and write nothing. A file is named after its stem."""
+        if not isinstance(reference, str | os.PathLike):
+            raise OptionError(
+                f"Name the dataset; a {type(reference).__name__} will not do here. Register it "
+                "first with add_dataset, or use comove.fit."
+            )
         name, known = os.fspath(reference), []
         if database.revision() is not None:
             with database.reading() as connection:
@@ -47,9 +52,9 @@ class Source:
                 known = datasets.names(connection)
         if name in registry.examples:
             return cls.new(database, name, load_example(registry, name))
-        path = Path(name)
         if os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a very long name)
-            return cls.new(database, path.stem, load_dataset(path))
+            dataset = load_dataset(Path(name))
+            return cls.new(database, _free_name(database, registry, Path(name), dataset), dataset)
         choices = unknown_name("dataset", name, dict.fromkeys([*known, *registry.examples]))
         raise OptionError(f"{choices} There is no file of that name either.")
 
@@ -74,6 +79,25 @@ class Source:
             with self.database.writing() as connection:
                 self.version, self.created = datasets.add(connection, self.name, self.load())
         return self.version
+
+
+def _free_name(database: Database, registry: Registry, path: Path, dataset: Dataset) -> str:
+    """Name a file after its stem, with a number if other data have that name."""
+    name, number, exists = path.stem, 1, database.revision() is not None
+    while True:
+        versions = []
+        if exists:
+            with database.reading() as connection:
+                versions = datasets.versions(connection, name)
+        if not versions and name not in registry.examples:
+            return name
+        if any(
+            dataset.source == v.source or dataset.content_hash == v.content_hash
+            for v in versions[-1:]
+        ):
+            return name
+        number += 1
+        name = f"{path.stem}-{number}"
 
 
 def load_example(registry: Registry, name: str) -> Dataset:

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from comove.contract import ComoveError, DataError, Estimator, OptionError
-from comove.data.selection import Selection, Transform, prepare
+from comove.contract import ComoveError, DataError, Estimator, OptionError, unknown_name
+from comove.contract.options import split_list
+from comove.data.selection import Selection, Transform, prepare, transforms_asked
 from comove.registry import Registry
 from comove.runs import batch
 from comove.runs.batch import Plan, Planned
@@ -40,14 +41,23 @@ def plan_study(
     source: Source,
     registry: Registry,
     *,
-    estimators: Sequence[str] = (),
-    options: Mapping[str, Any] | None = None,
+    estimators: str | Sequence[str] = (),
     transform: Transform = None,
     seed: int = 0,
-    **choices: Any,
+    columns: str | Sequence[str] | None = None,
+    start: object = None,
+    end: object = None,
+    close_gaps: bool = False,
+    **options: Any,
 ) -> tuple[Plan, Study]:
     """Decide the runs. Each of ``options`` goes to the estimators that have it."""
     dataset = source.load()
+    choices: dict[str, Any] = {
+        "columns": columns,
+        "start": start,
+        "end": end,
+        "close_gaps": close_gaps,
+    }
     plain = Selection.resolve(source.columns, **choices)
     if len(plain.columns) > MAX_COLUMNS:
         raise DataError(
@@ -57,11 +67,19 @@ def plan_study(
     prepared = prepare(dataset, plain)
     positive = [name for name in plain.columns if (prepared.frame[name] > 0).all()]
     levels = _levels(source.columns, plain.columns, positive, transform)
-    chosen = [registry.estimator(name) for name in estimators] or registry.estimators.values()
+    prepare(dataset, replace(plain, transforms=tuple(levels.values())))
+    names = split_list(estimators) if isinstance(estimators, str) else estimators
+    chosen = [registry.estimator(name) for name in names] or list(registry.estimators.values())
+    offered = {
+        name for each in registry.estimators.values() for name in each.options_model.model_fields
+    }
+    for name in options:
+        if name not in offered:
+            raise OptionError(unknown_name("option", name, sorted(offered)))
     planned, skipped, said = [], [], [*prepared.notes, _logs_note(levels)]
     for estimator in chosen:
         needs, fields = estimator.needs, estimator.options_model.model_fields
-        own = {name: value for name, value in (options or {}).items() if name in fields}
+        own = {name: value for name, value in options.items() if name in fields}
         transforms = {name: _FORMS[needs.form][kind] for name, kind in levels.items()}
         try:
             sets = _column_sets(estimator, plain.columns, positive, len(prepared.frame))
@@ -72,15 +90,15 @@ def plan_study(
                     own,
                     seed=seed,
                     transform=transforms,
-                    **choices | {"columns": columns},
+                    **choices | {"columns": each},
                 )
-                for columns in sets
+                for each in sets
             ]
         except ComoveError as error:
             skipped.append(f"{estimator.name}: {error}")
             continue
         planned += [Planned(0, recipe_for(request, dataset)) for request in requests]
-        on = "; ".join(", ".join(columns) for columns in sets)
+        on = "; ".join(", ".join(each) for each in sets)
         said.append(f"{estimator.name}: {_form_name(transforms.values())} of {on}")
     if not planned:
         raise DataError("\n  ".join(["No estimator applies to these data.", *skipped]))
@@ -108,20 +126,14 @@ def _levels(
     available: Sequence[str], columns: Sequence[str], positive: Sequence[str], given: Transform
 ) -> dict[str, str]:
     """Say of each column whether its level is its log or itself."""
-    under = [
-        Selection.resolve(available, columns=columns, transform=_after(default, given)).transforms
-        for default in ("none", "log")
-    ]
-    levels = {name: under[name in positive][i] for i, name in enumerate(columns)}
+    asked = transforms_asked(given, available)
+    levels = {
+        name: asked.get(name, asked.get(None, "log" if name in positive else "none"))
+        for name in columns
+    }
     if not set(levels.values()) <= {"log", "none"}:
         raise OptionError("A study takes differences itself. Give --transform only log or none.")
     return levels
-
-
-def _after(default: str, given: Transform) -> list[str]:
-    if isinstance(given, Mapping):
-        return [default, *(f"{column}={kind}" for column, kind in given.items())]
-    return [default, *([given] if isinstance(given, str) else given or ())]
 
 
 def _logs_note(levels: Mapping[str, str]) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from sqlalchemy import Connection, func, select
 
-from comove.contract import CatalogError, OptionError
+from comove.contract import CatalogError, OptionError, unknown_name
 from comove.data.dataset import Dataset
 from comove.store import schema
 from comove.store.bulk import insert_arrays, read_floats
@@ -60,6 +60,13 @@ def versions(connection: Connection, reference: str) -> list[DatasetVersion]:
         one = _VERSIONS.where(table.name == name, table.version == int(number))
         rows = connection.execute(one).all()
     return [DatasetVersion(*row) for row in rows]
+
+
+def require(connection: Connection, reference: str) -> list[DatasetVersion]:
+    """Return `versions`, or say that there is no such dataset."""
+    if found := versions(connection, reference):
+        return found
+    raise OptionError(unknown_name("dataset", reference, names(connection)))
 
 
 def by_id(connection: Connection, dataset_id: int) -> DatasetVersion:
@@ -134,13 +141,25 @@ def load(
     return Dataset(pd.DataFrame(values, index), version.source)
 
 
+def _heirs(connection: Connection, chosen: Sequence[DatasetVersion]) -> dict[int, int]:
+    """Map each chosen version to one that stays and holds the same data, if there is one."""
+    staying = {
+        v.content_hash: v.id for v in versions(connection, chosen[0].name) if v not in chosen
+    }
+    return {v.id: staying[v.content_hash] for v in chosen if v.content_hash in staying}
+
+
 def count_runs(connection: Connection, chosen: Sequence[DatasetVersion]) -> int:
-    """Count the runs that use these versions."""
-    using = schema.run.c.dataset_id.in_([version.id for version in chosen])
+    """Count the runs that would go with these versions of one dataset."""
+    ids = {version.id for version in chosen} - set(_heirs(connection, chosen))
+    using = schema.run.c.dataset_id.in_(ids)
     return connection.execute(select(func.count()).where(using)).scalar_one()
 
 
 def remove(connection: Connection, chosen: Sequence[DatasetVersion]) -> None:
-    """Delete these versions, and with them their runs."""
+    """Delete these versions, and their runs unless another version holds the same data."""
+    for old, new in _heirs(connection, chosen).items():
+        moved = schema.run.update().where(schema.run.c.dataset_id == old)
+        connection.execute(moved, {"dataset_id": new})
     ids = [version.id for version in chosen]
     connection.execute(schema.dataset.delete().where(schema.dataset.c.id.in_(ids)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -165,6 +165,23 @@ def join_experiment(connection: Connection, experiment: str, run_ids: Iterable[i
     present = select(table.run_id).where(table.experiment == experiment, table.run_id.in_(wanted))
     rows = [(experiment, run_id) for run_id in wanted - set(connection.scalars(present))]
     insert_rows(connection, schema.membership, ("experiment", "run_id"), rows)
+
+
+def drop_old_failures(connection: Connection, experiment: str, current: Container[int]) -> None:
+    """Take out of an experiment the failed runs that it no longer asks for."""
+    table = schema.membership.c
+    failed = (
+        select(table.run_id)
+        .join(schema.run)
+        .where(table.experiment == experiment, _RUN.status == FAILED)
+    )
+    for run_id in connection.scalars(failed).all():
+        if run_id not in current:
+            connection.execute(
+                schema.membership.delete().where(
+                    table.experiment == experiment, table.run_id == run_id
+                )
+            )
 
 
 def _row(connection: Connection, run_id: int) -> Any:

@@ -31,7 +31,7 @@ def draw(result: Result, figure: Figure) -> None:
 def _draw_grid(axes: Axes, result: Result, variables: tuple[str, ...]) -> None:
     titles = {name: title.replace("Phillips-", "Phillips-\n") for name, title in TITLES.items()}
     titles["zivot_andrews"] = "Zivot-\nAndrews"
-    titles |= {f"{name}_difference": f"{titles[name]}\nof changes" for name in OF_DIFFERENCES}
+    titles |= {f"{name}_difference": f"{titles[name]}\nof the\nchanges" for name in OF_DIFFERENCES}
     found = {(test.name, test.label): test.p_value for test in result.records.tests}
     p_values = np.array([[found[name, variable] for name in titles] for variable in variables])
     rejects = p_values <= result.options["significance"]
