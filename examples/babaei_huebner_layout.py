@@ -22,6 +22,7 @@ from comove.present.tables import Table, render
 
 G7 = ("US", "UK", "FR", "DE", "IT", "JP", "CA")
 EUROPE, CONTINENT = G7[1:5], G7[2:5]
+CASES = ("none", "restricted-constant", "constant", "restricted-trend", "trend")
 DRIFT = 10
 Results = Sequence[comove.Result]
 # A title, and the paths in that panel: (result, series, labels or None, legend or None).
@@ -37,6 +38,12 @@ def pick(results: Results, estimator: str, markets: Sequence[str] = (), **option
         and (not markets or set(result.sample.variables) == set(markets))
         and all(result.options[name] == value for name, value in options.items())
     ]
+
+
+def paper_order(result: comove.Result) -> tuple[int, int]:
+    """Sort as the paper does, since runs are numbered in the order in which they finished."""
+    case = CASES.index(result.options.get("deterministic", "none"))
+    return (*G7, "CN").index(result.sample.variables[0]), case
 
 
 def tests(result: comove.Result, name: str) -> pd.DataFrame:
@@ -78,7 +85,9 @@ def trends(result: comove.Result) -> pd.DataFrame:
 
 
 def tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
-    levels = pd.concat([r["level"] for r in pick(results, "unit-root", trend="constant")], axis=1)
+    levels = pd.concat(
+        [r["level"] for r in pick(results, "unit-root", trend="constant")], axis=1, sort=True
+    )
     moments = ["mean", "std", "median", "kurt", "skew", "min", "max", "count"]
     yield "1. Descriptive statistics of the log indices", levels.agg(moments).round(2)
 
@@ -177,11 +186,17 @@ def main(folder: Path) -> None:
     with comove.Catalog() as catalog:
         query = "select run_id from experiment_runs where experiment = 'babaei-huebner' order by 1"
         results = [catalog.result(run_id) for run_id in catalog.sql(query)["run_id"]]
+    results.sort(key=paper_order)
     if not results:
         sys.exit("The catalog has no runs of babaei-huebner.toml. Run that experiment first.")
     folder.mkdir(parents=True, exist_ok=True)
     pages = [
-        "".join(render(Table.of(frame.reset_index(), f"Table {title}"), "markdown"))
+        "".join(
+            render(
+                Table.of(frame.reset_index().rename(columns={"index": ""}), f"Table {title}"),
+                "markdown",
+            )
+        )
         for title, frame in tables(results)
     ]
     (folder / "tables.md").write_text("\n".join(pages), encoding="utf-8")

@@ -36,7 +36,7 @@ def layout(
             growing = [k for k, i in enumerate(chosen) if sizes[k] < full[i]]
             if not growing:
                 break
-            sizes[min(growing, key=lambda k: (numeric[chosen[k]], sizes[k]))] += 1
+            sizes[max(growing, key=lambda k: full[chosen[k]] / sizes[k])] += 1
         yield "\n" * (number > 0)
         yield from _panel([columns[i] for i in chosen], [numeric[i] for i in chosen], sizes, True)
 
