@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.harness import duration
-from benchmarks.processes import comove, prices
+from benchmarks.processes import Usage, comove, prices
 from comove.present.tables import Table
 
 ROWS = 631
@@ -30,7 +30,8 @@ def table() -> Table:
     """Time each default run on one core with an empty compilation cache, and then again."""
     rows = []
 
-    def add(name: str, first: float | None, again: float, megabytes: float, target: float) -> None:
+    def add(name: str, first: float | None, usage: Usage, target: float) -> None:
+        again, megabytes, _ = usage
         compiling = "" if first is None else duration(max(first - again, 0))
         met = "met" if again < target else "MISSED"
         rows.append(
@@ -43,13 +44,13 @@ def table() -> Table:
         comove(folder, "data", "add", "prices", "prices.csv")
         for words, target in ((("--help",), 0.3), (("sql", "select * from datasets"), 1)):
             usage = sorted(comove(folder, *words) for _ in range(5))[2]
-            add(words[0], None, *usage, target)
+            add(words[0], None, usage, target)
         for estimator, (arguments, target) in RUNS.items():
             words = ("run", estimator, "prices", *arguments, "--jobs", "1", "--force")
             cache = str(folder / f"cache-{estimator}")
             first, again = (comove(folder, *words, NUMBA_CACHE_DIR=cache) for _ in range(2))
-            add(f"run {estimator}", first.seconds, *again, target)
+            add(f"run {estimator}", first.seconds, again, target)
         cache = str(folder / "cache-demo")
         first, again = (comove(folder, "demo", f"demo{n}", NUMBA_CACHE_DIR=cache) for n in range(2))
-        add("demo, on all cores", first.seconds, *again, 45)
+        add("demo, on all cores", first.seconds, again, 45)
     return Table(("command", "time", "more on first use", "peak memory", "target"), rows)

@@ -19,20 +19,27 @@ status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
 print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 sys.exit(status)
 """
+_COMMAND = """
+import atexit, resource, sys
+atexit.register(lambda: print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, file=sys.stderr))
+from comove.cli import main
+main()
+"""
 
 
 class Usage(NamedTuple):
-    """Wall time, and the peak resident memory of the largest process."""
+    """Wall time, and the peak resident memory of the largest process and of the writing one."""
 
     seconds: float
     megabytes: float
+    writer_megabytes: float
 
 
 def comove(
     folder: Path, *words: object, catalog: str = "catalog.sqlite", **variables: str
 ) -> Usage:
     """Run the command line in ``folder``, with these environment variables."""
-    command = [sys.executable, "-m", "comove", "--catalog", catalog, *map(str, words)]
+    command = [sys.executable, "-c", _COMMAND, "--catalog", catalog, *map(str, words)]
     done = subprocess.run(
         [sys.executable, "-c", _WATCHER, *command],
         cwd=folder,
@@ -43,7 +50,8 @@ def comove(
     if done.returncode:
         raise RuntimeError(f"{words} failed: {done.stderr}")
     seconds, peak = map(float, done.stdout.split())
-    return Usage(seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+    megabyte = 1e6 if sys.platform == "darwin" else 1e6 / 1024
+    return Usage(seconds, peak / megabyte, float(done.stderr.split()[-1]) / megabyte)
 
 
 def prices(rows: int, columns: int) -> pd.DataFrame:

@@ -61,10 +61,11 @@ def _many_runs(folder: Path) -> Iterator[Line]:
     few, many = _screen(folder, 32, 0, 2), _screen(folder, 100, 0, 2)
     task = "All 4,950 pairs of 100 series, 1,000 rows, Johansen without bootstrap, 2 cores"
     yield task, duration(many.seconds), "60 s", many.seconds < 60
-    longer, larger = many.seconds / few.seconds, many.megabytes / few.megabytes
+    longer = many.seconds / few.seconds
     yield "Its time, over that of 496 pairs", f"{longer:.1f} times", "about 10", longer < 12
-    shown = f"{larger:.2f} times ({many.megabytes:.0f} MB)"
-    yield "Its peak memory, over that of 496 pairs", shown, "about 1", larger < 1.1
+    for whose, large, small in zip(("a worker's", "the writer's"), many[1:], few[1:], strict=True):
+        shown = f"{large / small:.2f} times ({large:.0f} MB)"
+        yield f"Its peak memory, {whose}, over that of 496", shown, "about 1", large < 1.1 * small
 
     one, two = (_screen(folder, 16, 999, jobs).seconds for jobs in (1, 2))
     yield _speed_up("An experiment of 120 bootstrapped runs", one, two)
@@ -80,13 +81,13 @@ def _speed_up(task: str, one: float, two: float) -> Line:
 
 def _long_data(folder: Path) -> Iterator[Line]:
     prices(1_000_000, 10).to_csv(folder / "long.csv")
-    seconds, megabytes = comove(folder, "data", "add", "long", "long.csv", catalog="long")
+    seconds, megabytes, _ = comove(folder, "data", "add", "long", "long.csv", catalog="long")
     shown, met = f"{duration(seconds)}, {megabytes:,.0f} MB", seconds < 60 and megabytes < 2000
     yield "Adding a file of 1,000,000 rows by 10 columns", shown, "60 s, 2 GB", met
 
     prices(20_000, 2).to_csv(folder / "pair.csv")
     words = ("run", "wavelet", "pair.csv", "--transform", "log-diff")
-    seconds, megabytes = comove(folder, *words, catalog="wavelet")
+    seconds, megabytes, _ = comove(folder, *words, catalog="wavelet")
     shown = f"{duration(seconds)}, {megabytes:,.0f} MB"
     yield "A default wavelet run on 20,000 rows, stored", shown, "2 GB", megabytes < 2000
 

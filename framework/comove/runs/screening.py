@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +13,6 @@ from numpy.typing import NDArray
 from comove.runs import batch
 from comove.store import listing
 from comove.store.database import Database
-
-if TYPE_CHECKING:
-    from collections.abc import Iterator
 
 COLUMNS = (
     *("run_id", "estimator", "dataset", "variables", "first_time", "last_time", "transform"),
@@ -51,8 +48,6 @@ class ExperimentSummary:
 
 def summarise(database: Database, name: str, tally: batch.Tally) -> ExperimentSummary:
     """Gather and adjust the headline p-values."""
-    from scipy.stats import false_discovery_control
-
     ids = np.unique(tally.run_ids)
     p_values, family = np.full(len(ids), np.nan), np.full(len(ids), -1)
     families: dict[str, int] = {}
@@ -70,7 +65,7 @@ def summarise(database: Database, name: str, tally: batch.Tally) -> ExperimentSu
     adjusted, warnings = np.full(len(ids), np.nan), []
     for estimator, number in families.items():
         members = family == number
-        adjusted[members] = false_discovery_control(p_values[members])
+        adjusted[members] = _benjamini_hochberg(p_values[members])
         warnings += _warnings(estimator, int(members.sum()), settings[estimator])
     order = np.argsort(p_values, kind="stable")
     return ExperimentSummary(
@@ -83,6 +78,13 @@ def summarise(database: Database, name: str, tally: batch.Tally) -> ExperimentSu
         failed=tally.total(batch.REFUSED, batch.FAILED),
         warnings=tuple(warnings),
     )
+
+
+def _benjamini_hochberg(p_values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """scipy.stats has this too, but takes most of a second to import."""
+    falling = np.argsort(p_values)[::-1]
+    scaled = p_values[falling] * len(p_values) / np.arange(len(p_values), 0, -1)
+    return np.minimum.accumulate(scaled)[np.argsort(falling)]
 
 
 def _warnings(estimator: str, tests: int, settings: set[tuple[int, float]]) -> list[str]:

@@ -59,8 +59,10 @@ def ace(
     values = floats(series)
     if values.shape[1] < LEAST_ROWS or len(smoothers) != len(values):
         raise ValueError(f"ACE needs {LEAST_ROWS} observations, and a smoother for each series.")
-    # Tied points enter windows in the order of their rows.
-    order = np.argsort(values, axis=1, kind="stable")
+    order = np.argsort(values, axis=1)
+    # Tied points enter windows in the order of their rows; only they need the slower, stable sort.
+    if not np.diff(np.sort(values, axis=1)).all():
+        order = np.argsort(values, axis=1, kind="stable")
     kinds = np.array([_KINDS[name] for name in smoothers], np.int64)
     r_squared, rounds, converged = _alternate(values, order, kinds, float(bass), float(tolerance))
     if not math.isfinite(r_squared):
