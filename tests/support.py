@@ -1,6 +1,8 @@
 """Helpers that tests share."""
 
 import json
+import os
+import signal
 import subprocess
 import sys
 import time
@@ -75,6 +77,24 @@ def wait_for(condition, seconds=90):
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.01)
+
+
+def interrupt(moment, *words, seconds=2):
+    """Press Ctrl-C on a command once ``moment()`` is true, and require a prompt, clean stop."""
+
+    def as_in_a_terminal():
+        # A runner started in the background ignores SIGINT, and its children would inherit that.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        os.setsid()
+
+    process = start(*words, preexec_fn=as_in_a_terminal)
+    try:
+        wait_for(moment)
+        os.killpg(process.pid, signal.SIGINT)
+        said = process.communicate(timeout=seconds)[1]
+    finally:
+        process.kill()
+    assert process.returncode == 130 and "Interrupted" in said and "Traceback" not in said, said
 
 
 def count_lines(path):

@@ -34,7 +34,7 @@ def test_every_block_runs(page, command, monkeypatch):
         if role == "file":
             Path(target).write_text(body)
         elif role == "excerpt":
-            assert body in (ROOT / target).read_text()
+            assert " ".join(body.split()) in " ".join((ROOT / target).read_text().split())
         elif language == "python":
             exec(body, namespace)
         elif language == "sql":

@@ -11,7 +11,7 @@ import pytest
 from comove import Catalog
 from comove.runs import cluster as cluster_module
 from comove.store.integrity import problems
-from support import contents, count_lines, start, wait_for, write_experiment
+from support import contents, count_lines, interrupt, start, wait_for, write_experiment
 
 
 class Cluster:
@@ -79,11 +79,17 @@ def test_an_experiment_survives_the_death_of_a_worker(cluster, command):
     assert "Worker 'bare'" in said and "lacks 'toy'" in said
 
 
-def test_a_plugin_that_kills_its_worker_fails_that_run_only(cluster, command):
+def test_a_plugin_that_kills_its_worker_fails_that_run_only_and_ctrl_c_stops_the_client(
+    cluster, command
+):
     cluster.add_workers("watched", nanny=True)
     file = write_experiment('grid = { fault = ["none", "die", "raise", "print"] }')
     said = command("experiment", file, "--scheduler", cluster.address, status=1)
     assert "2 computed, 0 reused, 2 failed" in said.stderr and "died" in said.stdout
+
+    slow = write_experiment('options = { log = "log.txt", pause = 600 }')
+    words = ["experiment", slow, "--scheduler", cluster.address]
+    interrupt(lambda: count_lines("log.txt"), *words, seconds=30)
 
 
 def test_a_scheduler_that_is_not_there(toy, command, closed_port, monkeypatch):

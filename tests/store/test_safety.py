@@ -1,18 +1,19 @@
 """Kills, interrupts, crowds and full disks, with real processes."""
 
 import os
-import signal
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from comove import Catalog
+from comove.store import sqlite
 from comove.store.integrity import problems
-from support import contents, count_lines, start, wait_for, write_experiment
+from support import contents, count_lines, interrupt, start, wait_for, write_experiment
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 KILLS = int(os.environ.get("COMOVE_TEST_KILLS", "3"))
@@ -54,14 +55,42 @@ def test_ctrl_c_stops_at_once_and_keeps_what_had_finished(toy):
         'options = { log = "log.txt" }\ngrid = { size = [1, 2, 3] }',
         'options = { log = "log.txt", pause = 600 }',
     )
-    process = start("experiment", file, "--jobs", 1, start_new_session=True)
-    wait_for(lambda: count_lines("log.txt") == 4)
-    os.killpg(process.pid, signal.SIGINT)
-    _, said = process.communicate(timeout=2)
-    assert process.returncode == 130 and "Interrupted" in said and "Traceback" not in said
+    interrupt(lambda: count_lines("log.txt") == 4, "experiment", file, "--jobs", 1)
     assert not any(map(is_running, worker_ids()))
     with Catalog() as catalog:
         assert catalog.sql("select status from runs").status.tolist() == ["done"] * 3
+
+
+def test_ctrl_c_stops_while_another_writer_holds_the_catalog(toy):
+    file = write_experiment('options = { log = "log.txt", pause = 0.3 }\ngrid = { size = [1, 2] }')
+    with Catalog() as other, ExitStack() as holding:
+
+        def blocked():
+            if count_lines("log.txt") == 1:
+                holding.enter_context(other.database.writing())
+                wait_for(lambda: count_lines("log.txt") == 2)
+            return count_lines("log.txt") == 2
+
+        interrupt(blocked, "experiment", file, "--jobs", 1)
+
+
+def test_an_interrupt_inside_a_statement_does_not_keep_the_lock(toy, monkeypatch):
+    monkeypatch.setattr(sqlite, "WAIT_SECONDS", 0)
+
+    with Catalog() as catalog:
+        catalog.add_dataset("walks", "walks.csv")
+        with pytest.raises(KeyboardInterrupt) as kept, catalog.database.writing() as connection:
+            connection.exec_driver_sql("delete from stored_time")
+
+            def execute_then_interrupt(cursor, statement, *_):
+                cursor.execute(statement)
+                raise KeyboardInterrupt
+
+            with monkeypatch.context() as patch:
+                patch.setattr(connection.dialect, "do_execute", execute_then_interrupt)
+                connection.exec_driver_sql("select * from stored_observation")
+        assert catalog.run("toy", "walks").status == "done" and kept.traceback
+        assert not problems(catalog.database)
 
 
 CROWD = """

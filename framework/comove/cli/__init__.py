@@ -4,11 +4,12 @@ Modules here import only click at the top, so that ``comove --help`` starts at o
 """
 
 import os
+import sys
 
 import click
 
 from comove.cli import data, database, experiments, plugins, results, run
-from comove.cli.errors import Commands
+from comove.cli.errors import INTERRUPTED, Commands
 from comove.version import __version__
 
 
@@ -38,4 +39,11 @@ def main() -> None:
     # Fits use one BLAS thread anyway, and idle ones would spin on the cores that --jobs wants.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    cli(prog_name="comove")
+    try:
+        cli(prog_name="comove")
+    except SystemExit as stop:
+        if stop.code == INTERRUPTED:
+            # The catalog is closed by now. Python itself would wait for threads that still compute.
+            sys.stdout.flush()
+            os._exit(INTERRUPTED)
+        raise

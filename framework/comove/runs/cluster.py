@@ -18,6 +18,7 @@ from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 from comove.contract import ComoveError, PluginError
 from comove.data.dataset import Dataset
 from comove.registry import Registry
+from comove.runs.interrupts import deferred_interrupt
 from comove.runs.tasks import Deliver, Task, attempt, crash, failure
 from comove.store.runs import Outcome
 from comove.version import __version__
@@ -77,13 +78,13 @@ class Cluster:
             self._count_threads(client)
             self._check_workers(client)
             client.register_plugin(_Data(data), name=self._holder)
-            self._work(client, tasks, deliver)
+            with deferred_interrupt() as interrupted:
+                while not interrupted() and self._step(client, tasks, deliver):
+                    pass
+                while not self._done.empty():
+                    self._collect(self._done.get(), deliver)
         except (OSError, CancelledError) as error:
             raise self._lost() from error
-        except KeyboardInterrupt:
-            while not self._done.empty():
-                self._collect(self._done.get(), deliver)
-            raise
         finally:
             self._leave(client)
 
@@ -91,10 +92,10 @@ class Cluster:
         # A worker that is busy must not hold up Ctrl-C, so neither step waits long.
         with suppress(Exception):
             client.sync(
-                client.scheduler.unregister_worker_plugin, name=self._holder, callback_timeout=0.5
+                client.scheduler.unregister_worker_plugin, name=self._holder, callback_timeout=0.3
             )
         with suppress(Exception):
-            client.close(timeout=0.5)
+            client.close(timeout=0.3)
 
     def _lost(self) -> ComoveError:
         return ComoveError(
@@ -135,19 +136,20 @@ class Cluster:
                         f"needs version {wanted}. Install it there, or remove that worker."
                     )
 
-    def _work(self, client: Any, tasks: Iterator[Task], deliver: Deliver) -> None:
-        while True:
-            self._count_threads(client)
-            while len(self._flying) < 2 * self._threads:
-                if not (batch := list(islice(tasks, self._batch))):
-                    break
-                self._submit(client, batch, alone=False)
-            if not self._flying:
-                if not self._suspects:
-                    return
-                self._submit(client, [self._suspects.popleft()], alone=True)
-            with suppress(Empty):
-                self._collect(self._done.get(timeout=0.2), deliver)
+    def _step(self, client: Any, tasks: Iterator[Task], deliver: Deliver) -> bool:
+        """Keep the workers supplied, and deliver one batch. Returns False when all is done."""
+        self._count_threads(client)
+        while len(self._flying) < 2 * self._threads:
+            if not (batch := list(islice(tasks, self._batch))):
+                break
+            self._submit(client, batch, alone=False)
+        if not self._flying:
+            if not self._suspects:
+                return False
+            self._submit(client, [self._suspects.popleft()], alone=True)
+        with suppress(Empty):
+            self._collect(self._done.get(timeout=0.1), deliver)
+        return True
 
     def _submit(self, client: Any, batch: list[Task], *, alone: bool) -> None:
         future = client.submit(_compute, batch, self._holder, pure=False)

@@ -20,6 +20,7 @@ from typing import Any
 from comove.contract import ComoveError
 from comove.data.dataset import Dataset
 from comove.runs import worker
+from comove.runs.interrupts import deferred_interrupt
 from comove.runs.tasks import Deliver, Task, crash
 from comove.store.runs import Outcome
 
@@ -87,21 +88,20 @@ class LocalWorkers:
 
     def run(self, tasks: Iterator[Task], data: Mapping[int, Dataset], deliver: Deliver) -> None:
         try:
-            while True:
-                self._hand_out(tasks, data)
+            with deferred_interrupt() as interrupted:
+                while not interrupted():
+                    self._hand_out(tasks, data)
+                    self._deliver(deliver)
+                    if not self._returned and not any(each.tasks for each in self._workers):
+                        return
+                    with suppress(Empty):
+                        self._receive(*self._inbox.get(timeout=0.1))
+                self._stop()
+                while not self._inbox.empty():
+                    sender, message = self._inbox.get()
+                    if isinstance(message, Outcome):
+                        self._receive(sender, message)
                 self._deliver(deliver)
-                if not self._returned and not any(each.tasks for each in self._workers):
-                    return
-                with suppress(Empty):
-                    self._receive(*self._inbox.get(timeout=0.2))
-        except KeyboardInterrupt:
-            self._stop()
-            while not self._inbox.empty():
-                sender, message = self._inbox.get()
-                if isinstance(message, Outcome):
-                    self._receive(sender, message)
-            self._deliver(deliver)
-            raise
         finally:
             self._stop()
 
@@ -140,9 +140,7 @@ class LocalWorkers:
 
     def _deliver(self, deliver: Deliver) -> None:
         while self._finished:
-            # Removed only afterwards, so that Ctrl-C during a write does not lose the run.
-            deliver(*self._finished[0])
-            self._finished.popleft()
+            deliver(*self._finished.popleft())
 
     def _stop(self) -> None:
         while self._workers:

@@ -6,7 +6,7 @@ import os
 import sqlite3
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,14 @@ _READS = {
     sqlite3.SQLITE_RECURSIVE,
 }
 _DESCRIBING_PRAGMAS = {"table_info", "table_xinfo", "table_list"}
+
+
+class _Connection(sqlite3.Connection):
+    def close(self) -> None:
+        # After Ctrl-C a traceback keeps a cursor alive, and closing alone would keep the lock.
+        with suppress(sqlite3.Error):
+            self.rollback()
+        super().close()
 
 
 class SqliteBackend(Backend):
@@ -51,6 +59,7 @@ class SqliteBackend(Backend):
             timeout=timeout,
             isolation_level=None,
             check_same_thread=False,
+            factory=_Connection,
         )
 
     def _connect_to_read(self) -> sqlite3.Connection:
