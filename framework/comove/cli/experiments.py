@@ -52,7 +52,7 @@ def demo(folder: Path, jobs: int, format: str) -> None:
     """Study real example data, into FOLDER (comove-demo)."""
     folder.mkdir(parents=True, exist_ok=True)
     location = folder / "catalog.sqlite"
-    console.remark("The first use compiles the estimators, which takes about a minute.")
+    console.remark("The first use compiles the estimators, which can take a minute.")
     _study(common.open_catalog(location), DEMO_DATA, folder / "report.html", format, jobs=jobs)
     console.remark(f'Next: comove --catalog "{location}" sql "select estimator, verdict from runs"')
 
