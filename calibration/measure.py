@@ -15,11 +15,11 @@ import pandas as pd
 
 import comove
 from calibration.cells import Cell
+from comove.testing import CALIBRATION_GOAL
 
 RESULTS = Path(__file__).parent / "results"
 SAMPLES = 400
 RERUN_SAMPLES = 2000
-GOAL = 0.09
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def count(cell: Cell, samples: int) -> Counts:
 def measure(cell: Cell) -> Counts:
     """Return the counts that stand: those of 400 samples or, after a miss, of 2,000 fresh ones."""
     counts = _remembered(cell, SAMPLES)
-    missed = cell.kind == "size" and counts.rate > GOAL
+    missed = cell.kind == "size" and counts.rate > CALIBRATION_GOAL
     return _remembered(cell, RERUN_SAMPLES) if missed else counts
 
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from calibration.cells import Cell
-from calibration.measure import GOAL, Counts
+from calibration.measure import Counts
 from comove.present.tables import Table
+from comove.testing import CALIBRATION_GOAL
 from tools.pages import markdown
 
 CONSERVATIVE = 0.02
@@ -16,8 +17,8 @@ Measured = Sequence[tuple[Cell, Counts]]
 def remark(cell: Cell, counts: Counts) -> str:
     """Flag a size that misses the goal or is far below the level, and any failed sample."""
     remarks = [f"{counts.failed} refused"] if counts.failed else []
-    if cell.kind == "size" and not CONSERVATIVE <= counts.rate <= GOAL:
-        remarks.insert(0, "MISS" if counts.rate > GOAL else "conservative")
+    if cell.kind == "size" and not CONSERVATIVE <= counts.rate <= CALIBRATION_GOAL:
+        remarks.insert(0, "MISS" if counts.rate > CALIBRATION_GOAL else "conservative")
     return ", ".join(remarks)
 
 
@@ -53,7 +54,13 @@ def overview(measured: Mapping[str, Measured]) -> str:
             published = [c.published / c.samples for c in sizes if c.published is not None]
             rates = [counts.rate for counts in sizes]
             rows.append(
-                (name, len(sizes), span(published), span(rates), sum(r > GOAL for r in rates))
+                (
+                    name,
+                    len(sizes),
+                    span(published),
+                    span(rates),
+                    sum(r > CALIBRATION_GOAL for r in rates),
+                )
             )
     columns = ("estimator", "null designs", "published rule, %", "comove, %", "over 9%")
     return markdown(Table(columns, rows))

@@ -93,7 +93,7 @@ class Catalog:
 
     def remove_dataset(self, name: str, *, with_runs: bool = False) -> int:
         """Delete a dataset, or one version of it. Returns how many runs went with it."""
-        self.runs_using(name)
+        self.runs_using(name)  # Refuses an unknown name before a write could create the catalog.
         with self.database.writing() as connection:
             versions = datasets.require(connection, name)
             count = datasets.count_runs(connection, versions)

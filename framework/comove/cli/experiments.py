@@ -60,6 +60,7 @@ def demo(folder: Path, jobs: int, format: str) -> None:
 def _study(catalog: Catalog, dataset: str, output: Path, format: str, **choices: Any) -> None:
     from comove.contract import ComoveError
     from comove.present.runs import narrow_verdict_table, verdict_row, verdict_table
+    from comove.store.runs import read_conclusion
 
     found = catalog.study(dataset, **choices)
     left_out = [f"Skipped {why}" for why in found.skipped] + [
@@ -72,7 +73,8 @@ def _study(catalog: Catalog, dataset: str, output: Path, format: str, **choices:
     catalog.report(found.run_ids, output, notes=[*found.choices, *left_out])
     rows, warned = [], set()
     for run_id in found.run_ids:
-        result = catalog.result(run_id)
+        with catalog.database.reading() as connection:
+            result = read_conclusion(connection, run_id)
         rows.append(verdict_row(catalog.get_run(run_id), result, catalog.registry))
         for warning in result.warnings:
             if warning not in warned and warning not in found.choices:

@@ -151,8 +151,7 @@ class Outputs:
         """Add an episode for each unbroken stretch in which ``active`` is true."""
         flags = np.asarray(active, dtype=bool)
         rows = _rows(t, len(flags))
-        edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
-        for first, stop in edges.reshape(-1, 2):
+        for first, stop in stretches(flags):
             self._episodes.append(Episode(name, str(label), int(rows[first]), int(rows[stop - 1])))
 
     def warn(self, message: str) -> None:
@@ -197,6 +196,11 @@ class Outputs:
             if (test.name, test.label) == (name, str(label)):
                 return test
         raise PluginError(f"The headline test {headline!r} was not added. Call Outputs.test first.")
+
+
+def stretches(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """Return a row (first, stop) for each unbroken stretch in which ``flags`` is true."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def frozen(values: ArrayLike, dtype: type[np.generic] = np.float64) -> NDArray[Any]:

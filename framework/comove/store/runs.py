@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import hashlib
 import json
 from collections.abc import Container, Iterable, Mapping, Sequence
@@ -224,6 +225,12 @@ def get(connection: Connection, run_id: int) -> Run:
 
 def read_result(connection: Connection, run_id: int) -> Result:
     """Rebuild the Result that was stored."""
+    conclusion = read_conclusion(connection, run_id)
+    return dataclasses.replace(conclusion, records=outputs.read(connection, run_id))
+
+
+def read_conclusion(connection: Connection, run_id: int) -> Result:
+    """Rebuild the Result without its outputs, which can run to millions of points."""
     row = _row(connection, run_id)
     if row.status != DONE:
         raise CatalogError(f"Run {run_id} failed, so it has no result. Its error: {row.error}")
@@ -231,7 +238,6 @@ def read_result(connection: Connection, run_id: int) -> Result:
     t = frozen(np.concatenate([np.arange(*stretch) for stretch in details["rows"]]), np.int64)
     times, columns = datasets.times(connection, version), tuple(details["selection"]["columns"])
     return Result(
-        records=outputs.read(connection, run_id),
         verdict=row.verdict,
         published_verdict=row.published_verdict,
         published_rejects=details["published_rejects"],

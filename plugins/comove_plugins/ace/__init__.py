@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
 from comove_plugins.ace.options import AceOptions
+from comove_plugins.numerics.options import most_lags
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,7 +39,7 @@ class Ace(Estimator):
         return estimate(frame, options, context)
 
     def memory(self, rows: int, columns: int, options: AceOptions) -> int:
-        lags = options.lags if isinstance(options.lags, int) else int(4 * (rows / 100) ** 0.25)
+        lags = most_lags(options.lags, rows)
         windows = rows // options.step_for(rows) if options.window_for(rows) else 0
         return 48 * rows * columns * (min(lags, rows) + 12) + 24 * windows * options.bootstrap
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from comove.contract import Context, Outputs
+from comove.contract.outputs import stretches
 from comove_plugins.ace.procedure import Procedure
 from comove_plugins.ace.rolling import Rolling
 from comove_plugins.numerics.bootstrap import run_draws, signs
@@ -76,8 +77,7 @@ def _warn_of_calm(raw_changes: Floats, out: Outputs) -> None:
     """Warn of a long stretch in which every series barely moves, yet is not exactly still."""
     size = np.abs(raw_changes) / raw_changes.std(axis=1, keepdims=True)
     calm = (size < 0.25).all(axis=0)
-    edges = np.flatnonzero(np.diff(calm, prepend=False, append=False)).reshape(-1, 2)
-    for first, stop in edges:
+    for first, stop in stretches(calm):
         if stop - first >= max(10, len(calm) // 20) and size[:, first:stop].any():
             out.warn(
                 f"Every series barely moves for {stop - first} rows. ACE can fit such a cluster "

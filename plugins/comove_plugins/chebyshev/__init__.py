@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
 from comove_plugins.chebyshev.options import ChebyshevOptions
+from comove_plugins.numerics.options import most_lags
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,7 +38,7 @@ class Chebyshev(Estimator):
         return estimate(frame, options, context)
 
     def memory(self, rows: int, columns: int, options: ChebyshevOptions) -> int:
-        lags = options.lags if isinstance(options.lags, int) else int(4 * (rows / 100) ** 0.25)
+        lags = most_lags(options.lags, rows)
         order = options.order if isinstance(options.order, int) else options.max_order
         lags, order = (min(count, rows // columns) for count in (lags, order))
         return 8 * rows * (8 * (columns + 1) * (lags + order + 3) + (lags + 1) * order)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from comove.contract import Context, Estimator, FigureFunction, Result, hookimpl
 from comove_plugins.johansen.options import JohansenOptions
+from comove_plugins.numerics.options import most_lags
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +33,7 @@ class Johansen(Estimator):
         return estimate(frame, options, context)
 
     def memory(self, rows: int, columns: int, options: JohansenOptions) -> int:
-        lags = options.lags if isinstance(options.lags, int) else int(4 * (rows / 100) ** 0.25)
+        lags = most_lags(options.lags, rows)
         return 48 * rows * (columns * (min(lags, rows) + 2) + (options.seasonal or 0) + 2)
 
 

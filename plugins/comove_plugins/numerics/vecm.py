@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from comove.contract import DataError
 from comove_plugins.numerics.checks import dependent_columns, require_independent
+from comove_plugins.numerics.options import most_lags
 from comove_plugins.numerics.reduced_rank import (
     CollinearError,
     ReducedRank,
@@ -80,7 +81,7 @@ class LagRule(NamedTuple):
         """A criterion searches up to 4 (T/100)^¼ lags, and spends at most T/4 regressors."""
         if not isinstance(lags, str):
             return cls(lags, 0.0)
-        most = max(0, min(int(4 * (rows / 100) ** 0.25), rows // (4 * columns) - 1))
+        most = max(0, min(most_lags(lags, rows), rows // (4 * columns) - 1))
         log_rows = math.log(max(rows - most - 1, 3))
         penalty = {"aic": 2.0, "bic": log_rows, "hq": 2 * math.log(log_rows)}[lags]
         return cls(most, penalty if most else 0.0)
@@ -124,11 +125,13 @@ class Vecm:
     solution: ReducedRank
 
     @classmethod
-    def solve(cls, values: ArrayLike, names: Sequence[str], lags: int | str, terms: Terms) -> Vecm:
+    def solve(
+        cls, values: ArrayLike, names: Sequence[str], lags: int | str | LagRule, terms: Terms
+    ) -> Vecm:
         """Solve for ``values`` [T, n], or raise a DataError that names the column at fault."""
         levels = np.array(values, dtype=np.float64, order="C")
         rows, n = levels.shape
-        rule = LagRule.make(lags, rows, n).sparing(terms)
+        rule = (lags if isinstance(lags, LagRule) else LagRule.make(lags, rows, n)).sparing(terms)
         needed = rule.most + 2 + terms.count + n * (rule.most + 2)
         if rows < needed:
             raise DataError(

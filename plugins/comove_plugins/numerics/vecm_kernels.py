@@ -93,7 +93,7 @@ def choose_lags(
     best, least = -1, math.inf
     covariance = np.empty((n, n))
     for lags in range(most + 1):
-        _outer(factor, size - n, size - n * (most - lags + 1), size, covariance)
+        block_product(factor, size - n, size - n * (most - lags + 1), size, covariance)
         if not cholesky(covariance, n):
             return -1
         value = penalty * n * n * lags / (rows - most - 1)
@@ -105,7 +105,7 @@ def choose_lags(
 
 
 @kernel
-def _outer(factor: Floats, row: int, first: int, stop: int, out: Floats) -> None:
+def block_product(factor: Floats, row: int, first: int, stop: int, out: Floats) -> None:
     """Write B B' for the rows from ``row`` and columns first..stop of a lower-triangular factor."""
     for i in range(len(out)):
         for j in range(i + 1):
@@ -125,23 +125,29 @@ def canonical_matrix(factor: Floats, first: int, width: int, out: Floats) -> boo
     """
     n, size = len(out), len(factor)
     root = np.empty((n, n))
-    _outer(factor, size - n, first, size, root)
+    block_product(factor, size - n, first, size, root)
     if not cholesky(root, n):
         return False
-    solved = np.empty((n, width))
+    whitened_product(factor, root, first, np.empty((width, n)), out)
+    return True
+
+
+@kernel
+def whitened_product(factor: Floats, root: Floats, first: int, solved: Floats, out: Floats) -> None:
+    """Write B' into ``solved`` [width, n] and B B' into ``out``, where B = root⁻¹ L01."""
+    (width, n), size = solved.shape, len(factor)
     for i in range(n):
         for k in range(width):
             total = factor[size - n + i, first + k]
             for j in range(i):
-                total -= root[i, j] * solved[j, k]
-            solved[i, k] = total / root[i, i]
+                total -= root[i, j] * solved[k, j]
+            solved[k, i] = total / root[i, i]
         for j in range(i + 1):
             total = 0.0
             for k in range(width):
-                total += solved[i, k] * solved[j, k]
+                total += solved[k, i] * solved[k, j]
             out[i, j] = total
             out[j, i] = total
-    return True
 
 
 @kernel

@@ -17,6 +17,7 @@ from comove_plugins.numerics.compiled import Floats, floats, kernel, vectorised_
 from comove_plugins.numerics.linalg import cholesky
 from comove_plugins.numerics.reduced_rank import CollinearError, least_squares, reduced_rank
 from comove_plugins.numerics.vecm import Terms, design
+from comove_plugins.numerics.vecm_kernels import block_product, whitened_product
 
 Integers = NDArray[np.int64]
 
@@ -197,12 +198,7 @@ def _sweep(
                 factor[i, j] = sums[i, j]
         if not cholesky(factor, size):
             continue
-        for i in range(n):
-            for j in range(i + 1):
-                total = 0.0
-                for k in range(first, size - n + j + 1):
-                    total += factor[size - n + i, k] * factor[size - n + j, k]
-                root[i, j] = total
+        block_product(factor, size - n, first, size, root)
         if not cholesky(root, n):
             continue
         # The trace statistic of rank 0 is nobs · ln(|S00| / |S00 given z1|).
@@ -236,18 +232,8 @@ def _eigenproblem(
     factor: Floats, root: Floats, first: int, matrix: Floats, directions: Floats
 ) -> None:
     """Write M = B B' and D = L11⁻ᵀ B', where B = root⁻¹ L01: if M u = λ u, D u is a vector β."""
-    (width, n), size = directions.shape, len(factor)
-    for i in range(n):
-        for k in range(width):
-            total = factor[size - n + i, first + k]
-            for j in range(i):
-                total -= root[i, j] * directions[k, j]
-            directions[k, i] = total / root[i, i]
-        for j in range(i + 1):
-            total = 0.0
-            for k in range(width):
-                total += directions[k, i] * directions[k, j]
-            matrix[i, j] = matrix[j, i] = total
+    width, n = directions.shape
+    whitened_product(factor, root, first, directions, matrix)
     for k in range(width - 1, -1, -1):
         for i in range(n):
             total = directions[k, i]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove_plugins.numerics.options import most_lags
 from comove_plugins.rolling.options import RollingOptions
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ class Rolling(Estimator):
 
     def memory(self, rows: int, columns: int, options: RollingOptions) -> int:
         windows = max(rows - options.window_for(rows), 0) // options.step + 1
-        lags = options.lags if isinstance(options.lags, int) else int(4 * (rows / 100) ** 0.25)
+        lags = most_lags(options.lags, rows)
         regression = 48 * rows * (columns * (min(lags, rows) + 2) + 2)
         return regression + windows * (16 * options.bootstrap + 80 * (columns + 2) ** 2)
 

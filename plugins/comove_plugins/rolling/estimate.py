@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from comove.contract import Context, DataError, OptionError, Outputs, Result, row_name
+from comove.contract.outputs import stretches
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.labels import distinct_labels, p_text
 from comove_plugins.numerics.rank_test import warn_if_explosive
-from comove_plugins.numerics.vecm import LagRule, Terms, Vecm, origin
-from comove_plugins.numerics.vecm_kernels import choose_lags
+from comove_plugins.numerics.vecm import LagRule, Terms, Vecm
 from comove_plugins.numerics.windows import Windows, WindowSolutions, rows_needed, solve_windows
 from comove_plugins.rolling.draws import trace_draws
 from comove_plugins.rolling.options import USUAL_WINDOW, RollingOptions
@@ -105,13 +103,7 @@ def _full_sample(frame: pd.DataFrame, window: int, options: RollingOptions) -> V
             f"Too few rows in a window: {n} columns with {most} lag(s) need at least {needed}, and "
             f"the window has {window}. Raise --window, or use fewer lags or columns."
         )
-    model = Vecm.solve(frame.to_numpy(), names, most, terms)
-    if not (rule.penalty and most):
-        return model
-    rule = rule._replace(most=most)
-    centred = floats((model.levels - origin(model.levels, terms)).T)
-    lags = choose_lags(centred, *terms.by_row(), *rule)
-    return replace(Vecm.solve(model.levels, names, most if lags < 0 else lags, terms), rule=rule)
+    return Vecm.solve(frame.to_numpy(), names, rule._replace(most=most), terms)
 
 
 def _add_paths(
@@ -208,7 +200,7 @@ def _conclusion(test: BootstrapTest, active: Flags, ends: pd.Index) -> str:
         f"Allowing for the number of windows, the threshold is {test.critical_value:.3f} (wild "
         f"bootstrap {p_text(test.p_value)} from {test.draws} draws)"
     )
-    edges = np.flatnonzero(np.diff(active, prepend=False, append=False)).reshape(-1, 2)
+    edges = stretches(active)
     if not len(edges):
         return f"{sentence}, so no window shows cointegration."
     longest = sorted(edges.tolist(), key=lambda edge: edge[0] - edge[1])[:_EPISODES_NAMED]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove_plugins.numerics.options import most_lags
 from comove_plugins.tv_vecm.options import TvVecmOptions
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ class TvVecm(Estimator):
         return estimate(frame, options, context)
 
     def memory(self, rows: int, columns: int, options: TvVecmOptions) -> int:
-        lags = options.lags if isinstance(options.lags, int) else int(4 * (rows / 100) ** 0.25)
+        lags = most_lags(options.lags, rows)
         return rows * (240 * (columns + 1) ** 2 + 48 * columns * min(lags, rows))
 
 
