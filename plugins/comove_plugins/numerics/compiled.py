@@ -7,21 +7,27 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from comove_plugins.numerics.kernel_cache import disk_cache
+
 Floats = NDArray[np.float64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, cache on disk, release the GIL, and let 1/0 be infinite."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compiled(function, fastmath=False)
 
 
 def vectorised_kernel(function: Function) -> Function:
     """Like `kernel`, but sums may be reordered so that they use SIMD. NaN is still honoured."""
-    compiler = numba.njit(
-        cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"}
-    )
-    return cast(Function, compiler(function))
+    return _compiled(function, fastmath={"reassoc", "contract"})
+
+
+def _compiled(function: Function, fastmath: bool | set[str]) -> Function:
+    dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+    if dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
+        dispatcher._cache = disk_cache(function)
+    return cast(Function, dispatcher)
 
 
 def floats(values: Any) -> Floats:
