@@ -16,6 +16,12 @@ _VALUES_A_STATEMENT = 999
 _ROWS_A_CHUNK = 50_000
 
 
+def insert_one(connection: Connection, table: Table, values: Mapping[str, Any]) -> int:
+    """Insert a row and return its id, without RETURNING, which SQLite lacks before 3.35."""
+    key: Any = connection.execute(table.insert(), dict(values)).inserted_primary_key
+    return int(key.id)
+
+
 def insert_rows(
     connection: Connection, table: Table, columns: Sequence[str], rows: Sequence[Sequence[Any]]
 ) -> None:

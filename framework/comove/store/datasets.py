@@ -13,7 +13,7 @@ from sqlalchemy import Connection, func, select
 from comove.contract import CatalogError, OptionError, unknown_name
 from comove.data.dataset import Dataset
 from comove.store import schema
-from comove.store.bulk import insert_arrays, read_floats
+from comove.store.bulk import insert_arrays, insert_one, read_floats
 
 MAX_NAME_LENGTH = 200
 
@@ -93,16 +93,13 @@ def add(connection: Connection, name: str, dataset: Dataset) -> tuple[DatasetVer
         "first_time": None if times is None else str(times[0]),
         "last_time": None if times is None else str(times[-1]),
     }
-    added = schema.dataset.insert().returning(schema.dataset.c.id)
-    dataset_id = connection.execute(added, values).scalar_one()
+    dataset_id = insert_one(connection, schema.dataset, values)
     if times is not None:
         owner = np.broadcast_to(dataset_id, t.shape)
         insert_arrays(connection, schema.time, {"dataset_id": owner, "t": t, "time": times})
     for variable, column in dataset.frame.items():
-        variable_id = connection.execute(
-            schema.variable.insert().returning(schema.variable.c.id),
-            {"dataset_id": dataset_id, "name": variable},
-        ).scalar_one()
+        head = {"dataset_id": dataset_id, "name": variable}
+        variable_id = insert_one(connection, schema.variable, head)
         owner = np.broadcast_to(variable_id, t.shape)
         arrays = {"variable_id": owner, "t": t, "value": column.to_numpy()}
         insert_arrays(connection, schema.observation, arrays)

@@ -19,13 +19,12 @@ from comove.contract.records import Rows
 from comove.contract.result import Sample
 from comove.data.selection import Selection
 from comove.store import datasets, outputs, schema
-from comove.store.bulk import insert_rows
+from comove.store.bulk import insert_one, insert_rows
 from comove.store.datasets import DatasetVersion
 
 DONE, FAILED = "done", "failed"
 _RUN = schema.run.c
 _FIND = select(_RUN.id, _RUN.status).where(_RUN.fingerprint == bindparam("fingerprint"))
-_INSERT = schema.run.insert().returning(_RUN.id)
 _LARGEST_ID = 2**31 - 1
 
 
@@ -113,7 +112,7 @@ def save(
     else:
         datasets.by_id(connection, dataset.id)
         values |= {"fingerprint": fingerprint, "dataset_id": dataset.id}
-        run_id = connection.execute(_INSERT, values).scalar_one()
+        run_id = insert_one(connection, schema.run, values)
     if outcome.result:
         outputs.write(connection, run_id, outcome.result.records)
     return run_id
