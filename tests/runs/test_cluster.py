@@ -15,10 +15,14 @@ from support import contents, count_lines, interrupt, start, wait_for, write_exp
 
 
 class Cluster:
+    """Its scheduler cannot import comove, which only the client and the workers need."""
+
     def __init__(self):
         self.processes = {}
+        Path("without").mkdir()
+        Path("without", "comove.py").write_text("raise ModuleNotFoundError('no comove here')")
         options = ["--port", "0", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        self._start("scheduler", "scheduler", *options)
+        self._start("scheduler", "scheduler", *options, PYTHONPATH=str(Path("without").resolve()))
         wait_for(lambda: Path("dask.json").exists() and Path("dask.json").read_text().endswith("}"))
         self.address = json.loads(Path("dask.json").read_text())["address"]
 
@@ -57,7 +61,8 @@ def cluster(toy):
 
 
 def test_an_experiment_survives_the_death_of_a_worker(cluster, command):
-    cluster.add_workers("one", "two")
+    # The client's limit on memory holds, and not this one, which would refuse every run.
+    cluster.add_workers("one", "two", COMOVE_MAX_MEMORY_GB="-1")
     grid = f"grid = {{ size = {list(range(120))} }}"
     file = write_experiment(f'options = {{ log = "log.txt", pause = 0.02 }}\n{grid}')
     process = start("experiment", file, "--scheduler", cluster.address)

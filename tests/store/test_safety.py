@@ -1,6 +1,7 @@
 """Kills, interrupts, crowds and full disks, with real processes."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -59,6 +60,19 @@ def test_ctrl_c_stops_at_once_and_keeps_what_had_finished(toy):
     assert not any(map(is_running, worker_ids()))
     with Catalog() as catalog:
         assert catalog.sql("select status from runs").status.tolist() == ["done"] * 3
+
+
+def test_a_worker_leaves_ctrl_c_to_its_parent(toy):
+    """Windows sends it to every process of the console."""
+    file = write_experiment('options = { log = "log.txt", pause = 0.5 }')
+    process = start(
+        *("experiment", file, "--jobs", 1),
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    wait_for(lambda: count_lines("log.txt"))
+    os.kill(int(*worker_ids()), signal.SIGINT)
+    said = process.communicate()[1]
+    assert process.returncode == 0 and "1 computed" in said and "Traceback" not in said, said
 
 
 def test_ctrl_c_stops_while_another_writer_holds_the_catalog(toy):

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import importlib
+import pickle
 import time
 import uuid
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from functools import cache
@@ -19,6 +21,7 @@ from comove.contract import ComoveError, PluginError
 from comove.data.dataset import Dataset
 from comove.registry import Registry
 from comove.runs.interrupts import deferred_interrupt
+from comove.runs.memory import limited_to, memory_limit
 from comove.runs.tasks import Deliver, Task, attempt, crash, failure
 from comove.store.runs import Outcome
 from comove.version import __version__
@@ -42,10 +45,21 @@ def _versions() -> dict[str, str]:
     return {"comove": __version__} | {name: each.version for name, each in estimators.items()}
 
 
-def _compute(tasks: Sequence[Task], holder: str) -> list[Outcome]:
+def _remote(name: str) -> Callable[..., Any]:
+    """Stand for a function of this module, in a form that can be unpickled without comove.
+
+    The scheduler unpickles every call, and a worker that lacks comove must be able to say so.
+    """
+    module = __name__
+    return lambda *arguments: getattr(importlib.import_module(module), name)(*arguments)
+
+
+def _compute(pickled_tasks: bytes, holder: str, gigabytes: float) -> list[Outcome]:
     worker: Any = get_worker()
     data = worker.plugins[holder].data
-    outcomes = [attempt(_registry(), task.recipe, data[task.data]) for task in tasks]
+    tasks = pickle.loads(pickled_tasks)
+    with limited_to(gigabytes):
+        outcomes = [attempt(_registry(), task.recipe, data[task.data]) for task in tasks]
     return [
         each._replace(error=f"On worker '{worker.name}': {each.error}") if each.error else each
         for each in outcomes
@@ -120,11 +134,7 @@ class Cluster:
         raise self._lost()
 
     def _check_workers(self, client: Any) -> None:
-        # A lambda travels by value, so a worker without comove can still answer with its error.
-        answers = client.run(
-            lambda: __import__("importlib").import_module("comove.runs.cluster")._versions(),
-            on_error="return",
-        )
+        answers = client.run(_remote("_versions"), on_error="return")
         names = client.run(lambda dask_worker: dask_worker.name, on_error="return")
         for address, found in answers.items():
             for plugin, wanted in self._versions.items():
@@ -152,7 +162,13 @@ class Cluster:
         return True
 
     def _submit(self, client: Any, batch: list[Task], *, alone: bool) -> None:
-        future = client.submit(_compute, batch, self._holder, pure=False)
+        future = client.submit(
+            _remote("_compute"),
+            pickle.dumps(batch),
+            self._holder,
+            memory_limit(),
+            key=f"comove-{uuid.uuid4().hex}",
+        )
         self._flying[future] = batch
         self._alone = alone
         future.add_done_callback(self._done.put)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -30,10 +29,9 @@ from comove.contract.validation import validate
 from comove.data.dataset import Dataset
 from comove.data.selection import Prepared, Selection, prepare
 from comove.runs.cautions import data_cautions
+from comove.runs.memory import MEMORY_VARIABLE, memory_limit
 
 MAX_SEED = 2**63 - 1
-MEMORY_VARIABLE = "COMOVE_MAX_MEMORY_GB"
-DEFAULT_MEMORY_GB = 8.0
 
 
 @dataclass(frozen=True)
@@ -66,10 +64,7 @@ class Request:
 
     def check_memory(self, rows: int) -> None:
         """Refuse a fit whose estimated memory is over the limit."""
-        try:
-            limit = float(os.environ.get(MEMORY_VARIABLE, DEFAULT_MEMORY_GB))
-        except ValueError as error:
-            raise OptionError(f"{MEMORY_VARIABLE} must be a number of gigabytes.") from error
+        limit = memory_limit()
         needed = self.estimator.memory(rows, len(self.selection.columns), self.options) / 1e9
         if needed > limit:
             raise LimitError(

@@ -45,6 +45,7 @@ class _Worker:
             env=os.environ | ONE_BLAS_THREAD,
             # Ctrl-C is for the parent, which then stops the workers itself.
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._listener = threading.Thread(target=self._listen, args=(inbox,), daemon=True)
         self._listener.start()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import pickle
+import signal
 import sys
 import threading
 from queue import SimpleQueue
@@ -29,6 +30,8 @@ def _listen(pipe: IO[bytes], inbox: SimpleQueue[Any]) -> None:
 
 def serve(threads: int) -> None:
     """Compute tasks until the parent closes the pipe."""
+    # Windows sends Ctrl-C to every process of a console, and it is the parent's to act on.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # Whatever a plugin reads or prints must stay clear of the messages.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
