@@ -12,6 +12,7 @@ from typing import Any, Self
 
 import pandas as pd
 
+from comove import atomic
 from comove.contract import CatalogError, ComoveError, OptionError
 from comove.contract.context import Progress
 from comove.data.dataset import Dataset
@@ -225,7 +226,7 @@ class Catalog:
         page = report_html(
             chosen, self.result, self.registry, title, list(notes), self._on_progress
         )
-        Path(path).write_text(page, encoding="utf-8")
+        atomic.write_bytes(Path(path), page.encode())
 
     def _register(self, source: Source) -> DatasetVersion:
         version = source.register()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import shutil
 import sys
 import time
@@ -22,16 +23,28 @@ def terminal_width() -> int | None:
 
 
 def write(pieces: Iterable[str]) -> None:
-    """Print finished text."""
+    """Print finished text. Redirected, it is UTF-8 whatever the locale, as files are."""
     from comove.present.text import printable
 
-    on_terminal, encoding = sys.stdout.isatty(), sys.stdout.encoding or "utf-8"
+    on_terminal = sys.stdout.isatty()
+    if not on_terminal and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    encoding = sys.stdout.encoding or "utf-8"
     for piece in pieces:
         text = printable(piece) if on_terminal else piece
         sys.stdout.write(
             text if text.isascii() else text.encode(encoding, "backslashreplace").decode(encoding)
         )
     sys.stdout.flush()
+
+
+def read() -> str:
+    """Read standard input: as UTF-8 if it is that, else in the locale's encoding."""
+    content = sys.stdin.buffer.read()
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode(sys.stdin.encoding)
 
 
 def say(*lines: str) -> None:

@@ -100,6 +100,7 @@ def show(name: str, format: str) -> None:
 @click.option("--format", type=click.Choice(EXPORT_FORMATS), help="Default: the file's, or csv.")
 def export(name: str, output: Path | None, format: str | None) -> None:
     """Write a dataset out, one column for each variable."""
+    from comove import atomic
     from comove.present import export
     from comove.present.tables import Table, render
 
@@ -107,7 +108,7 @@ def export(name: str, output: Path | None, format: str | None) -> None:
     format = export.format_for(output, format)
     frame = common.open_catalog().dataset(name)
     if output is not None and format == "parquet":
-        frame.to_parquet(output)
+        atomic.write_bytes(output, frame.to_parquet())
         return
     flat = export.with_times(frame, "date")
     if format == "csv" and flat.shape == frame.shape:

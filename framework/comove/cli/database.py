@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -44,7 +43,7 @@ def sql(query: str, parameters: tuple[tuple[str, str], ...], format: str) -> Non
     """
     from comove.present.tables import Table
 
-    statement = sys.stdin.read() if query == "-" else query
+    statement = console.read() if query == "-" else query
     if not statement.strip():
         raise click.UsageError("The query is empty.")
     values = {name: _typed(value) for name, value in parameters}

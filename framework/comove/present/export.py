@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 
 import pandas as pd
 
+from comove import atomic
 from comove.contract import OptionError, Result
 from comove.contract.records import Records
 from comove.data.calendar import iso_times
@@ -86,7 +88,7 @@ def write_text(path: Path, pieces: Iterable[str]) -> None:
     """Write UTF-8. A CSV file that is not plain ASCII gets the mark by which Excel knows that."""
     text = "".join(pieces)
     marked = path.suffix.lower() == ".csv" and not text.isascii()
-    path.write_text(text, encoding="utf-8-sig" if marked else "utf-8", newline="")
+    atomic.write_bytes(path, text.encode("utf-8-sig" if marked else "utf-8"))
 
 
 def write_run(run: Run, result: Result, kind: str | None, format: str, path: Path) -> list[Path]:
@@ -98,9 +100,12 @@ def write_run(run: Run, result: Result, kind: str | None, format: str, path: Pat
         # Empty tables are written too, so that none is left over from another run.
         kinds = [kind] if kind else Records._fields
         targets = {name: path / f"{name}{suffix}" for name in kinds}
-    for name, target in targets.items():
-        if format == "parquet":
-            output_frame(result, name).to_parquet(target, index=False)
-        else:
-            write_text(target, run_text(run, result, name, format))
+    # No file is replaced until all are ready, so that a folder never mixes two runs.
+    with ExitStack() as drafts:
+        for name, target in targets.items():
+            draft = drafts.enter_context(atomic.replacing(target))
+            if format == "parquet":
+                output_frame(result, name).to_parquet(draft, index=False)
+            else:
+                write_text(draft, run_text(run, result, name, format))
     return list(targets.values())

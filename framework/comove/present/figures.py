@@ -14,10 +14,11 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
-from comove import plotting
+from comove import atomic, plotting
 from comove.contract import OptionError, Result, unknown_name
-from comove.present.text import printable
+from comove.present.text import for_xml, printable
 from comove.registry import Registry
 
 FORMATS = ("png", "svg", "pdf")
@@ -77,12 +78,14 @@ def render(figure: Figure, kind: str, dpi: int = 130) -> bytes:
     buffer = BytesIO()
     with styled(), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", _NO_GLYPH)
+        for label in figure.findobj(Text):
+            label.set_text(printable(label.get_text()))
         figure.savefig(buffer, format=kind, dpi=dpi)
     for text in dict.fromkeys(
         _NO_FONT if re.match(_NO_GLYPH, str(w.message)) else str(w.message) for w in caught
     ):
         warnings.warn(text, stacklevel=1)
-    return buffer.getvalue()
+    return for_xml(buffer.getvalue().decode()).encode() if kind == "svg" else buffer.getvalue()
 
 
 def save(figure: Figure, path: Path) -> None:
@@ -90,7 +93,7 @@ def save(figure: Figure, path: Path) -> None:
     kind = path.suffix.lower().lstrip(".")
     if kind not in FORMATS:
         raise OptionError(f"Cannot tell the format of '{path}'. End it in .png, .svg or .pdf.")
-    path.write_bytes(render(figure, kind))
+    atomic.write_bytes(path, render(figure, kind))
 
 
 def _draw_default(result: Result, figure: Figure, only: str | None) -> None:

@@ -1,8 +1,9 @@
-"""Keeping users' text as text in terminals, spreadsheets, Markdown and LaTeX."""
+"""Keeping users' text as text in terminals, spreadsheets, XML, Markdown and LaTeX."""
 
 import re
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _MARKDOWN = re.compile(r"([\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_]))")
@@ -20,7 +21,16 @@ _LATEX = {
 
 def printable(text: str) -> str:
     """Spell out control characters, so that a terminal shows them and does not obey them."""
-    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+    return _CONTROL.sub(_spelled_out, text)
+
+
+def for_xml(document: str) -> str:
+    """Spell out the characters that XML forbids, even in a comment."""
+    return _NOT_XML.sub(_spelled_out, document)
+
+
+def _spelled_out(match: re.Match[str]) -> str:
+    return match[0].encode("unicode_escape").decode()
 
 
 def for_spreadsheet(text: str) -> str:

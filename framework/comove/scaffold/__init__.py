@@ -1,9 +1,11 @@
 """Writes the package that ``comove plugin new`` starts an author with."""
 
+import shutil
 from importlib.resources import files
 from pathlib import Path
 from string import Template
 
+from comove import atomic
 from comove.contract import ComoveError, OptionError
 from comove.registry import NAME_PATTERN, Registry
 
@@ -28,6 +30,10 @@ def write_plugin(name: str, folder: Path) -> None:
         "test_plugin.py": f"tests/test_{module}.py",
     }
     (folder / "tests").mkdir(parents=True)
-    for source, target in targets.items():
-        text = files(__name__).joinpath("template", f"{source}.in").read_text(encoding="utf-8")
-        (folder / target).write_text(Template(text).substitute(names), encoding="utf-8")
+    try:
+        for source, target in targets.items():
+            text = files(__name__).joinpath("template", f"{source}.in").read_text(encoding="utf-8")
+            atomic.write_bytes(folder / target, Template(text).substitute(names).encode())
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
