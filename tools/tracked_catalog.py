@@ -64,7 +64,6 @@ def faults(path: Path) -> list[str]:
                 found.append(f"it holds other data, in '{name}'")
         checks = {
             f"it is over {MAX_BYTES:,} bytes": len(content) > MAX_BYTES,
-            "it is not in the current format": catalog.database.revision() != catalog.database.head,
             "it is not in journal mode DELETE": content[18:20] != b"\1\1",
             "it has free pages, which may hold deleted data": content[36:40] != bytes(4),
             "it holds a local path": _LOCAL_PATH.search(content) is not None,
@@ -79,3 +78,6 @@ if __name__ == "__main__":
     if wrong := faults(TRACKED):
         sys.exit(f"{TRACKED.name}: {'; '.join(wrong)}. Rebuild it with 'make catalog'.")
     print(f"{TRACKED.name} is in order.")
+    with Catalog(TRACKED) as tracked:
+        if (found := tracked.database.revision()) != tracked.database.head:
+            print(f"It has format {found}, so every read copies it. Rebuild it before a release.")

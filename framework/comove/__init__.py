@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from comove.contract import (
         ComoveError,
         Context,
+        Doubt,
         Estimator,
         Options,
         Outputs,
@@ -27,6 +28,7 @@ __all__ = [
     "Catalog",
     "ComoveError",
     "Context",
+    "Doubt",
     "Estimator",
     "FittedResult",
     "Options",

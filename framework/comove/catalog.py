@@ -181,7 +181,9 @@ class Catalog:
         plan, outline = study.plan_study(self.locate(dataset), self.registry, **choices)
         for choice in outline.choices:
             self._on_note(choice)
-        return study.conclude(self.database, outline, self._execute(plan, jobs))
+        tally = self._execute(plan, jobs)
+        screening.summarise(self.database, str(plan.experiment), tally)
+        return study.conclude(self.database, outline, tally)
 
     def experiment(
         self,
@@ -204,16 +206,7 @@ class Catalog:
         run, stored = self.get_run(run_id), self.result(run_id)
         with self.database.reading() as connection:
             data = datasets.load(connection, run.dataset)
-        fresh = tasks.follow(self.registry, run.recipe, data, jobs, self._on_progress)
-        found = list(verify.differences(stored, fresh))
-        if data.content_hash != run.dataset.content_hash:
-            found.insert(0, f"dataset '{run.dataset.reference}' no longer matches its content hash")
-        then = {run.estimator: run.recipe.estimator_version, **run.environment}
-        now = {run.estimator: self.registry.estimator(run.estimator).version, **tasks.environment()}
-        notes = [
-            f"{k} was {v}, and is now {now.get(k)}" for k, v in then.items() if v != now.get(k)
-        ]
-        return verify.Verification(run.id, stored == fresh, tuple(found), tuple(notes))
+        return verify.verify(run, stored, data, self.registry, jobs, self._on_progress)
 
     def report(
         self, run_ids: Iterable[int], path: Location, *, title: str = "", notes: Iterable[str] = ()

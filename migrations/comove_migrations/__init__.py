@@ -2,5 +2,5 @@
 
 VERSION_TABLE = "comove_schema_version"
 
-REVISIONS = ("0001",)
+REVISIONS = ("0001", "0002")
 """Oldest first. Listed here so that opening a current catalog need not import Alembic."""

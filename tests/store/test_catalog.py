@@ -16,6 +16,11 @@ from comove.store.integrity import problems
 from support import walks
 
 OF_RUN = "run_id estimator dataset "
+ADDED = {
+    "datasets": "latest",
+    "experiment_runs": "p_adjusted",
+    "runs": "conclusion finding headline headline_label rejects published_rejects n_rows",
+} | dict.fromkeys(["parameters", "tests", "series", "surfaces", "episodes"], "dataset_version")
 VIEWS = {
     "datasets": "dataset version frequency first_time last_time n_rows source content_hash",
     "observations": "dataset version variable t time value",
@@ -40,7 +45,7 @@ def test_the_views_are_the_public_contract_and_agree_with_the_result(catalog):
     result = catalog.result(catalog.run("toy", "walks", start="1971").id)
     for view, columns in VIEWS.items():
         frame = catalog.sql(f"select * from {view}")
-        assert list(frame) == columns.split()
+        assert list(frame) == [*columns.split(), *ADDED.get(view, "").split()]
         if columns.startswith(OF_RUN):
             tidy = getattr(result, view)
             keys = [key for key in ("name", "label", "period", "t") if key in tidy]

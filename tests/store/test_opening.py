@@ -141,14 +141,16 @@ def test_a_failed_migration_changes_nothing(catalog, location, tmp_path):
     assert catalog.result(run.id) == run.fresh_result
 
 
-@pytest.mark.parametrize("revision", REVISIONS)
-def test_a_catalog_of_every_format_opens_whole(toy, tmp_path, revision):
+@pytest.mark.parametrize("revision", REVISIONS[:-1])
+def test_a_catalog_of_every_earlier_format_opens_whole(toy, tmp_path, revision):
     """Each file holds the toy runs below, as the release of that format stored them."""
     path = shutil.copy(FORMATS / f"{revision}.sqlite", tmp_path / "old.sqlite")
     with Catalog(path) as catalog:
         assert not problems(catalog.database)
         assert catalog.sql("select status from runs").status.tolist() == ["done", "done", "failed"]
-        assert catalog.sql("select * from experiment_runs").to_numpy().tolist() == [["trial", 1]]
+        assert catalog.sql(
+            "select experiment, run_id from experiment_runs"
+        ).to_numpy().tolist() == [["trial", 1]]
         assert not catalog.verify(1).differences and not catalog.verify(2).differences
         assert catalog.run("toy", "walks", columns="a,b", start=1971, transform="log").reused
         assert catalog.run("toy", "toy-data").reused

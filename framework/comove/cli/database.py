@@ -35,8 +35,9 @@ def _typed(text: str) -> str | int | float:
 def sql(query: str, parameters: tuple[tuple[str, str], ...], format: str) -> None:
     """Query the catalog; it cannot be changed from here.
 
-    The views are datasets, observations, runs, experiment_runs, parameters, tests, series,
-    surfaces and episodes. Without QUERY, it is read from standard input.
+    The views are datasets, observations, runs, run_variables, doubts, experiment_runs,
+    parameters, tests, series, surfaces, episodes and curves. Without QUERY, it is read from
+    standard input.
 
     \b
     comove sql "select estimator, verdict, p_value from runs"

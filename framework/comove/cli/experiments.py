@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 DEMO_DATA = "markets"
 _SUMMARY_ROWS = 40
-_WIDE_TERMINAL = 150
 
 
 @click.command()
@@ -78,11 +77,12 @@ def _study(catalog: Catalog, dataset: str, output: Path, format: str, **choices:
         rows.append(verdict_row(catalog.get_run(run_id), result, catalog.registry))
         for warning in result.warnings:
             if warning not in warned and warning not in found.choices:
-                console.remark(f"Warning from {result.estimator} (run {run_id}): {warning}")
+                kind = "Warning" if warning in result.remarks else "Doubt"
+                console.remark(f"{kind} from {result.estimator} (run {run_id}): {warning}")
             warned.add(warning)
     console.remark(f"\nWrote '{output}', with each method's plot and tables.\n")
-    is_narrow = format == "table" and (console.terminal_width() or _WIDE_TERMINAL) < _WIDE_TERMINAL
-    console.show(narrow_verdict_table(rows) if is_narrow else verdict_table(rows), format)
+    is_data = format in ("json", "csv")
+    console.show(verdict_table(rows) if is_data else narrow_verdict_table(rows), format)
     if found.failed:
         raise ComoveError(f"{len(found.failed)} run(s) failed; the others are stored.")
 

@@ -22,7 +22,7 @@ run_argument = click.argument("run_id", metavar="RUN", type=int)
 
 
 def print_run(catalog: Catalog, run: Run, format: str) -> None:
-    """Print a run's summary; its warnings go to standard error."""
+    """Print a run's summary; the warnings that it leaves out go to standard error."""
     from comove.present.runs import describe_run
     from comove.present.summary import summary
     from comove.present.tables import Table, json_rows, json_value
@@ -45,7 +45,8 @@ def print_run(catalog: Catalog, run: Run, format: str) -> None:
         console.write(
             [summary(replace(result, warnings=()), format, console.terminal_width()), "\n"]
         )
-    for warning in facts["warnings"]:
+    is_summary = result is not None and format not in ("json", "csv")
+    for warning in result.remarks if result and is_summary else facts["warnings"]:
         console.remark(f"Warning: {warning}")
 
 
@@ -219,6 +220,8 @@ def verify(run_id: int, jobs: int) -> None:
     found = common.open_catalog().verify(run_id, jobs=jobs)
     for note in found.notes:
         console.remark(f"Note: {note}.")
+    for what in found.skipped:
+        console.say(f"Skipped {what}.")
     if found.differences:
         console.say(*found.differences)
         raise ComoveError(
@@ -226,7 +229,8 @@ def verify(run_id: int, jobs: int) -> None:
             f"the new result, add --force to the command that 'comove show {run_id}' gives."
         )
     how = "identical" if found.identical else f"equal to within {TOLERANCE:g}"
-    console.say(f"Run {run_id} is reproduced: every output is {how}.")
+    which = "every output that was compared" if found.skipped else "every output"
+    console.say(f"Run {run_id} is reproduced: {which} is {how}.")
 
 
 COMMANDS = [runs, show, compare, plot, report, export, verify]

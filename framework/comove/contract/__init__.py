@@ -16,6 +16,7 @@ from comove.contract.hooks import Example, FigureFunction, hookimpl
 from comove.contract.options import BootstrapOptions, Draws, Lags, Options
 from comove.contract.outputs import Outputs
 from comove.contract.periods import row_name, rows_between
+from comove.contract.records import Doubt
 from comove.contract.result import Result
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "ComoveError",
     "Context",
     "DataError",
+    "Doubt",
     "Draws",
     "EstimationError",
     "Estimator",

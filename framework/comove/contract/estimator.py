@@ -49,6 +49,9 @@ class Estimator(ABC):
     timeline : the series, or (series, label), that stands for it on the report's timeline.
     position : its place in lists and studies; lower comes first.
     check_options : settings that ``comove plugin check`` tries; include one with causal paths.
+    checks : the checks of the data that apply to it.
+    drawn_outputs : outputs that depend on random draws, each as "name" or "name.field". `verify`
+        skips them in a run of another version, as it does every p-value and threshold.
     """
 
     name: ClassVar[str]
@@ -60,6 +63,8 @@ class Estimator(ABC):
     timeline: ClassVar[str | tuple[str, str] | None] = None
     position: ClassVar[int] = 1000
     check_options: ClassVar[tuple[Mapping[str, Any], ...]] = ({},)
+    checks: ClassVar[tuple[str, ...] | None] = None
+    drawn_outputs: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def fit(self, frame: pd.DataFrame, options: Any, context: Context) -> Result:
@@ -75,6 +80,14 @@ class Estimator(ABC):
 
         walks = 100 + rng.standard_normal((rows, self.needs.min_columns)).cumsum(axis=0)
         return pd.DataFrame(walks).rename(columns=lambda position: f"x{position + 1}")
+
+    def restored_options(self, version: str, stored: Result) -> Mapping[str, Any]:
+        """Return the options under which this version fits the model of a run of ``version``.
+
+        `verify` asks this. Override it where a default has changed or an option is renamed, as in
+        ``{**stored.options, "slope": "published"}``. Options left out take their defaults.
+        """
+        return stored.options
 
     def memory(self, rows: int, columns: int, options: Any) -> int:
         """Estimate the bytes that a fit needs, so that too large a run is refused up front."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from comove.contract.errors import PluginError
 from comove.contract.records import (
+    Doubt,
     Episode,
     Floats,
     HypothesisTest,
@@ -40,6 +42,7 @@ class Outputs:
         self._surfaces: list[Surface] = []
         self._episodes: list[Episode] = []
         self._warnings: list[str] = []
+        self._doubts: list[Doubt] = []
 
     def parameter(
         self,
@@ -155,9 +158,38 @@ class Outputs:
             self._episodes.append(Episode(name, str(label), int(rows[first]), int(rows[stop - 1])))
 
     def warn(self, message: str) -> None:
-        """Tell the user something that bears on the result."""
+        """Remark on the result. What questions the verdict is a `doubt` instead."""
         if message not in self._warnings:
             self._warnings.append(message)
+
+    def doubt(
+        self, code: str, message: str, variable: str | None = None, t: int | None = None
+    ) -> None:
+        """Give a reason, found in these data, why the verdict may be wrong.
+
+        Parameters
+        ----------
+        code : its kind, in lower-case words joined by hyphens.
+        message : the reason and the remedy. It joins the warnings too.
+        variable, t : the column and the row, counted from the frame's row 0, that it is about.
+
+        Examples
+        --------
+        >>> out = Outputs()
+        >>> out.doubt("spike", "'gold' leaps and returns at row 7. Check it.", variable="gold", t=7)
+        >>> [doubt.code for doubt in out.doubts]
+        ['spike']
+        """
+        row = None if t is None else operator.index(t)
+        doubt = Doubt(code, str(variable) if variable else None, None, message, row)
+        if doubt not in self._doubts:
+            self._doubts.append(doubt)
+        self.warn(message)
+
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """The doubts raised so far. Their ``t`` is the frame's row, and ``time`` is not yet set."""
+        return tuple(self._doubts)
 
     def result(
         self,
@@ -167,6 +199,7 @@ class Outputs:
         published_verdict: str | None = None,
         published_rejects: bool | None = None,
         finding: str = "",
+        conclusion: str = "",
     ) -> Result:
         """Finish. ``headline`` is the deciding test's name, or its (name, label)."""
         test = None if headline is None else self._find_test(headline)
@@ -181,6 +214,10 @@ class Outputs:
                 tuple(self._episodes),
             ),
             verdict=verdict,
+            conclusion=conclusion,
+            doubts=self.doubts,
+            headline=None if test is None else test.name,
+            headline_label=None if test is None else test.label,
             published_verdict=published_verdict,
             published_rejects=None if published_rejects is None else bool(published_rejects),
             calibrated=test is not None and test.draws > 0,

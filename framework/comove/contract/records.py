@@ -73,6 +73,30 @@ class Episode(NamedTuple):
     last_t: int
 
 
+class Doubt(NamedTuple):
+    """A reason, found in these data, why the verdict may be wrong.
+
+    Attributes
+    ----------
+    code : its kind, such as "spike" or "stationary-column".
+    variable : the column that it is about, or None.
+    time : the ISO time of the row that it is about; None if there is none, or for undated data.
+    message : the reason and the remedy.
+    t : that row's number in the dataset, or None.
+
+    Examples
+    --------
+    >>> Doubt("spike", "gold", "1999-09-30", "Check the value of 'gold' at 1999-09-30.").code
+    'spike'
+    """
+
+    code: str
+    variable: str | None
+    time: str | None
+    message: str
+    t: int | None = None
+
+
 class Records(NamedTuple):
     """All the outputs of one fit."""
 
@@ -86,6 +110,17 @@ class Records(NamedTuple):
         """List the outputs' names, of these kinds or of all."""
         records = (record for kind in kinds or self._fields for record in getattr(self, kind))
         return list(dict.fromkeys(record.name for record in records))
+
+
+def key_of(
+    record: Parameter | HypothesisTest | Series | Surface | Episode,
+) -> tuple[str | int, ...]:
+    """Return what tells a record from the others of its kind."""
+    if isinstance(record, Episode):
+        return record.name, record.label, record.first_t, record.last_t
+    if isinstance(record, Parameter):
+        return record.name, record.label, record.sublabel, record.block
+    return record.name, record.label, record.sublabel
 
 
 def same(left: object, right: object) -> bool:

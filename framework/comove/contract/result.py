@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from comove.contract.records import Records, Rows, same
+from comove.contract.readonly import read_only
+from comove.contract.records import Doubt, Records, Rows, same
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,25 +56,49 @@ class Result:
 
     Attributes
     ----------
-    verdict : the conclusion, from the bootstrap when ``calibrated``.
-    published_verdict, published_rejects : what the method concludes as it was published.
-    hypothesis, p_value : the null of the headline test, and its p-value.
+    conclusion : a sentence or two that answer the question, for people; else the verdict.
+    verdict : the answer in fixed words, for programs; from the bootstrap when ``calibrated``.
+    doubts : reasons, found in these data, why the verdict may be wrong.
+    warnings : the message of each doubt, and the ``remarks``.
+    published_verdict, published_rejects : what the textbook rule concludes.
+    headline, headline_label : the name and label of the deciding test.
+    hypothesis, p_value : its null, and its p-value.
     finding : a few sentences that state the result, fit for a paper.
     estimator, options, sample : filled in by the framework.
     """
 
     records: Records = field(default_factory=Records, repr=False)
+    conclusion: str = ""
     verdict: str = ""
     published_verdict: str | None = None
     published_rejects: bool | None = None
     calibrated: bool = False
+    headline: str | None = field(default=None, repr=False)
+    headline_label: str | None = field(default=None, repr=False)
     hypothesis: str | None = None
     p_value: float | None = None
     finding: str = field(default="", repr=False)
+    doubts: tuple[Doubt, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = ()
     estimator: str = ""
     options: Mapping[str, Any] = field(default_factory=dict)
     sample: Sample = field(default_factory=Sample, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "conclusion", self.conclusion or self.verdict)
+        object.__setattr__(self, "options", read_only(self.options))
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """The warnings that are not doubts."""
+        doubted = {doubt.message for doubt in self.doubts}
+        return tuple(warning for warning in self.warnings if warning not in doubted)
+
+    @property
+    def significance(self) -> float:
+        """The run's level: its option ``significance``, or else 0.05."""
+        level = self.options.get("significance")
+        return level if isinstance(level, float) else 0.05
 
     @property
     def unit(self) -> str:
@@ -83,8 +108,7 @@ class Result:
     @property
     def rejects(self) -> bool | None:
         """Whether the headline null is rejected at the run's level; None if it was not tested."""
-        level = float(self.options.get("significance", 0.05))
-        return None if self.p_value is None else self.p_value <= level
+        return None if self.p_value is None else bool(self.p_value <= self.significance)
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -137,6 +161,7 @@ class Result:
         return (
             (self.records, self.verdict, self.published_verdict, self.published_rejects),
             (self.calibrated, self.hypothesis, self.p_value, self.finding, self.warnings),
+            (self.conclusion, self.doubts, self.headline, self.headline_label),
             (self.estimator, dict(self.options), sample.variables, sample.frequency, sample.t),
             None if sample.time is None else sample.time.tolist(),
         )

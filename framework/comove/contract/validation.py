@@ -8,10 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from comove.contract.errors import PluginError
-from comove.contract.records import Records, Rows
+from comove.contract.records import Records, Rows, key_of
 from comove.contract.result import Result
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+_CODE = re.compile(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*")
 
 
 def validate(result: object, rows: int, estimator: str) -> Result:
@@ -28,11 +29,17 @@ def _problems(result: Result, rows: int) -> Iterator[str]:
     records = result.records
     if not isinstance(result.verdict, str) or not result.verdict:
         yield "the verdict must be text"
-    texts = [result.finding, result.published_verdict or "", *result.warnings]
+    texts = [result.finding, result.conclusion, result.published_verdict or "", *result.warnings]
+    texts += [text for doubt in result.doubts for text in (doubt.message, doubt.variable or "")]
     texts += [test.hypothesis for test in records.tests]
     if not all(isinstance(text, str) and "\0" not in text for text in [result.verdict, *texts]):
-        yield "verdicts, hypotheses, the finding and warnings must be text"
+        yield "verdicts, hypotheses, the conclusion, the finding, doubts and warnings must be text"
     yield from _naming_problems(records)
+    for doubt in result.doubts:
+        if not isinstance(doubt.code, str) or not _CODE.fullmatch(doubt.code):
+            yield f"the doubt's code {doubt.code!r} must be lower-case words joined by hyphens"
+        if doubt.t is not None and not 0 <= doubt.t < rows:
+            yield f"doubt '{doubt.code}' lies outside rows 0 to {rows - 1}"
     for test in records.tests:
         if any(p < 0 or p > 1 for p in (test.p_value, test.p_asymptotic)) or test.draws < 0:
             yield f"test '{test.name}' has a p-value outside [0, 1] or negative draws"
@@ -51,10 +58,10 @@ def _problems(result: Result, rows: int) -> Iterator[str]:
 
 
 def _naming_problems(records: Records) -> Iterator[str]:
-    for kind, outputs in zip(records._fields, records, strict=True):
+    for kind in records._fields:
         seen = set()
-        for output in outputs:
-            key = output[: 4 if kind == "parameters" else 3]
+        for output in getattr(records, kind):
+            key = key_of(output)
             if key in seen:
                 yield f"{key} is among the {kind} twice"
             seen.add(key)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from comove.contract import DataError, OptionError, Result, unknown_name
-from comove.present.runs import describe_run, flag_text
+from comove.present.runs import describe_run, doubt_codes, flag_text
 from comove.present.tables import Table
 from comove.store.runs import Run
 
@@ -37,6 +37,8 @@ def side_by_side(pairs: Pairs) -> Table:
         }
         for name in ("verdict", "published_verdict", "p_value"):
             values["verdict", name, ""] = facts[name]
+        if result.doubts:
+            values["verdict", "doubts", ""] = doubt_codes(result)
         for test in result.records.tests:
             labels = ", ".join(filter(None, test[1:3]))
             values["statistic", test.name, labels] = test.statistic

@@ -122,7 +122,7 @@ def _draw_bars(result: Result, axes: Axes) -> None:
     bars = [(" ".join(t[:3]), t.p_value) for t in records.tests if np.isfinite(t.p_value)]
     if bars:
         axes.set(xlabel="p-value", ylabel="Test", xlim=(0, 1))
-        axes.axvline(result.options.get("significance", 0.05), color=plotting.GREY, linestyle="--")
+        axes.axvline(result.significance, color=plotting.GREY, linestyle="--")
     else:
         bars = [(" ".join(p[:4]), p.value) for p in records.parameters if np.isfinite(p.value)]
         axes.set(xlabel="Value", ylabel="Parameter")

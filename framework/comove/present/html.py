@@ -45,9 +45,9 @@ def _table(table: Table) -> dict[str, Any]:
 def _facts(result: Result) -> dict[str, Any]:
     return {
         "heading": summary.heading(result),
-        "verdicts": summary.verdict_lines(result),
+        "verdicts": summary.verdict_parts(result),
         "finding": result.finding,
-        "warnings": result.warnings,
+        "warnings": result.remarks,
         "tables": [_table(table) for table in summary.tables(result)],
         "paths": summary.paths_line(result),
     }

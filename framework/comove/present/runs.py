@@ -7,7 +7,7 @@ import io
 import json
 import shlex
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from comove.contract import Options, Result
 from comove.present.tables import Table
@@ -23,10 +23,24 @@ def question_of(registry: Registry, result: Result) -> str:
     return f"Is this rejected: {result.hypothesis}?" if result.hypothesis else ""
 
 
-def verdict_row(run: Run, result: Result, registry: Registry) -> tuple[Any, ...]:
+class VerdictRow(NamedTuple):
+    """One run in a table of verdicts. ``doubts`` lists their codes."""
+
+    run_id: int
+    estimator: str
+    variables: str
+    question: str
+    published_verdict: str
+    verdict: str
+    p_value: float | None
+    conclusion: str
+    doubts: str
+
+
+def verdict_row(run: Run, result: Result, registry: Registry) -> VerdictRow:
     """Return one line of `verdict_table`."""
     untested = result.hypothesis is not None and not result.calibrated
-    return (
+    return VerdictRow(
         run.id,
         run.estimator,
         ", ".join(result.sample.variables),
@@ -34,24 +48,34 @@ def verdict_row(run: Run, result: Result, registry: Registry) -> tuple[Any, ...]
         result.published_verdict or "n/a",
         f"{result.verdict} (uncalibrated)" if untested else result.verdict,
         result.p_value,
+        result.conclusion,
+        doubt_codes(result),
     )
 
 
-def verdict_table(rows: Sequence[tuple[Any, ...]]) -> Table:
+def doubt_codes(result: Result) -> str:
+    """List the kinds of a result's doubts."""
+    return ", ".join(dict.fromkeys(doubt.code for doubt in result.doubts))
+
+
+def verdict_table(rows: Sequence[VerdictRow]) -> Table:
     """Set the published verdict beside the calibrated one, a line for each run."""
-    columns = ("run_id", "estimator", "variables", "question", "published_verdict", "verdict")
-    return Table((*columns, "p_value"), rows)
+    return Table(VerdictRow._fields, rows)
 
 
-def narrow_verdict_table(rows: Sequence[tuple[Any, ...]]) -> Table:
-    """The same in four columns, for a narrow terminal."""
+def narrow_verdict_table(rows: Sequence[VerdictRow]) -> Table:
+    """The same in four columns, for people."""
     lines = [
-        (f"{name} ({variables}; run {run}): {asked}", *rest)
-        for run, name, variables, asked, *rest in rows
+        (
+            f"{row.estimator} ({row.variables}; run {row.run_id}): {row.question}",
+            row.published_verdict,
+            f"{row.verdict} (doubts: {row.doubts})" if row.doubts else row.verdict,
+            row.p_value,
+        )
+        for row in rows
     ]
-    return Table(
-        ("method and question", "published verdict", "calibrated verdict", "p-value"), lines
-    )
+    columns = ("method and question", "by the textbook rule", "calibrated verdict", "p-value")
+    return Table(columns, lines)
 
 
 def describe_run(run: Run, result: Result | None) -> dict[str, Any]:
@@ -82,6 +106,13 @@ def describe_run(run: Run, result: Result | None) -> dict[str, Any]:
         "created_at": run.created_at,
         "seconds": run.seconds,
         "environment": dict(run.environment),
+        "conclusion": None if result is None else result.conclusion,
+        "doubts": [doubt._asdict() for doubt in found.doubts],
+        "headline": found.headline,
+        "headline_label": found.headline_label,
+        "rejects": found.rejects,
+        "published_rejects": found.published_rejects,
+        "n_rows": None if result is None else len(result.sample.t),
     }
 
 

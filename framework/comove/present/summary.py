@@ -29,14 +29,22 @@ def heading(result: Result) -> str:
 
 
 def verdict_lines(result: Result) -> list[str]:
-    """State the verdict, what it rests on, and the published rule's beside it."""
+    """State the conclusion, the verdict and what it rests on, the doubts, and the textbook's."""
+    return [text for _, text in verdict_parts(result)]
+
+
+def verdict_parts(result: Result) -> list[tuple[str, str]]:
+    """Return each of `verdict_lines` after its kind."""
     basis = ""
     if result.p_value is not None:
         kind = "bootstrap" if result.calibrated else "uncalibrated"
         basis = f" ({kind} p = {result.p_value:.3g}; null: {result.hypothesis})"
-    lines = [f"Verdict: {result.verdict}{basis}"]
+    lines = [] if result.conclusion == result.verdict else [("conclusion", result.conclusion)]
+    lines.append(("verdict", f"Verdict: {result.verdict}{basis}"))
+    messages = dict.fromkeys(doubt.message for doubt in result.doubts)
+    lines += [("doubt", f"Doubt: {message}") for message in messages]
     if result.published_verdict is not None:
-        lines.append(f"As published: {result.published_verdict}")
+        lines.append(("textbook", f"By the textbook rule: {result.published_verdict}"))
     return lines
 
 
@@ -85,7 +93,7 @@ def summary(
         *("".join(render(table, format, width)).rstrip("\n") for table in tables(result)),
         escape(paths_line(result)),
         gap.join(escape(f"Data: {note}") for note in notes),
-        gap.join(escape(f"Warning: {warning}") for warning in result.warnings),
+        gap.join(escape(f"Warning: {warning}") for warning in result.remarks),
     ]
     return "\n\n".join(filter(None, blocks))
 

@@ -23,7 +23,7 @@ from comove.contract import (
 )
 from comove.contract.context import Progress
 from comove.contract.outputs import frozen
-from comove.contract.records import Records, Rows
+from comove.contract.records import Doubt, Records, Rows
 from comove.contract.result import unit_of
 from comove.contract.validation import validate
 from comove.data.dataset import Dataset
@@ -137,6 +137,13 @@ def _placed(result: Result, request: Request, prepared: Prepared) -> Result:
     def rows(t: Rows) -> Rows:
         return frozen(position[t], position.dtype.type)
 
+    def dated(doubt: Doubt) -> Doubt:
+        if doubt.t is None:
+            return doubt
+        times = prepared.sample.time
+        time = None if times is None else str(times[doubt.t])
+        return doubt._replace(t=int(position[doubt.t]), time=time)
+
     own, selection = result.records, request.selection
     cautions = data_cautions(request.estimator, request.options, selection, prepared.frame)
     records = Records(
@@ -152,6 +159,7 @@ def _placed(result: Result, request: Request, prepared: Prepared) -> Result:
     return replace(
         result,
         records=records,
+        doubts=tuple(map(dated, result.doubts)),
         warnings=(*prepared.notes, *cautions, *result.warnings),
         estimator=request.estimator.name,
         options=request.options.model_dump(mode="json"),

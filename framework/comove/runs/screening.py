@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comove.runs import batch
-from comove.store import listing
+from comove.store import listing, runs
 from comove.store.database import Database
 
 COLUMNS = (
@@ -47,7 +47,7 @@ class ExperimentSummary:
 
 
 def summarise(database: Database, name: str, tally: batch.Tally) -> ExperimentSummary:
-    """Gather and adjust the headline p-values."""
+    """Gather and adjust the headline p-values, and store the adjusted ones."""
     ids = np.unique(tally.run_ids)
     p_values, family = np.full(len(ids), np.nan), np.full(len(ids), -1)
     families: dict[str, int] = {}
@@ -67,6 +67,10 @@ def summarise(database: Database, name: str, tally: batch.Tally) -> ExperimentSu
         members = family == number
         adjusted[members] = _benjamini_hochberg(p_values[members])
         warnings += _warnings(estimator, int(members.sum()), settings[estimator])
+    tested = family >= 0
+    with database.writing() as connection:
+        by_run = zip(ids[tested].tolist(), adjusted[tested].tolist(), strict=True)
+        runs.set_adjusted(connection, name, dict(by_run))
     order = np.argsort(p_values, kind="stable")
     return ExperimentSummary(
         name,

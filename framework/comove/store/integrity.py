@@ -12,7 +12,15 @@ from comove.contract.records import Records
 from comove.store import datasets, schema
 from comove.store.database import Database
 
-VIEWS = ("datasets", "observations", "experiment_runs", "runs", *Records._fields)
+VIEWS = (
+    "datasets",
+    "observations",
+    "experiment_runs",
+    "runs",
+    "run_variables",
+    "doubts",
+    *Records._fields,
+)
 
 
 def problems(database: Database) -> list[str]:

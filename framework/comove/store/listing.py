@@ -22,6 +22,7 @@ COLUMNS = (
         "p_value",
         "error",
     ),
+    "conclusion",
 )
 _RUNS = table("runs", *map(column, COLUMNS))
 _MEMBERS = table("experiment_runs", column("experiment"), column("run_id"))

@@ -11,7 +11,15 @@ import numpy as np
 from sqlalchemy import Connection, Double, Row, Table, select
 
 from comove.contract.outputs import frozen
-from comove.contract.records import Episode, HypothesisTest, Parameter, Records, Series, Surface
+from comove.contract.records import (
+    Doubt,
+    Episode,
+    HypothesisTest,
+    Parameter,
+    Records,
+    Series,
+    Surface,
+)
 from comove.store import schema
 from comove.store.bulk import insert_arrays, insert_rows, read_floats
 
@@ -19,6 +27,10 @@ _SMALL: tuple[tuple[str, Table, Any], ...] = (
     ("parameters", schema.parameter, Parameter),
     ("tests", schema.test, HypothesisTest),
     ("episodes", schema.episode, Episode),
+)
+_OF_A_RUN = (
+    *(schema.parameter, schema.test, schema.episode),
+    *(schema.series, schema.scale, schema.curve, schema.doubt),
 )
 _LABELS = ("name", "label", "sublabel")
 
@@ -82,9 +94,22 @@ def _insert_heads(
     return iter(connection.exec_driver_sql(query).scalars().all())
 
 
+def write_doubts(connection: Connection, run_id: int, doubts: Sequence[Doubt]) -> None:
+    """Insert a run's doubts."""
+    rows = [(run_id, position, *doubt) for position, doubt in enumerate(doubts)]
+    insert_rows(connection, schema.doubt, ("run_id", "position", *Doubt._fields), rows)
+
+
+def read_doubts(connection: Connection, run_id: int) -> tuple[Doubt, ...]:
+    """Read a run's doubts."""
+    table = schema.doubt.c
+    query = select(*(table[name] for name in Doubt._fields)).where(table.run_id == run_id)
+    return tuple(Doubt(*row) for row in connection.execute(query.order_by(table.position)))
+
+
 def erase(connection: Connection, run_id: int) -> None:
-    """Delete every output of a run."""
-    for table in (schema.parameter, schema.test, schema.episode, schema.series, schema.scale):
+    """Delete every output and doubt of a run."""
+    for table in _OF_A_RUN:
         connection.execute(table.delete().where(table.c.run_id == run_id))
 
 

@@ -64,7 +64,8 @@ class Run:
     """A stored run.
 
     ``reused`` is true if asking for it computed nothing; otherwise ``fresh_result`` holds what
-    was just computed, which spares reading a large result back.
+    was just computed, which spares reading a large result back. ``checked`` is false for a run
+    from catalog format 0001, whose data were not examined for doubts.
     """
 
     id: int
@@ -79,6 +80,7 @@ class Run:
     environment: Mapping[str, str]
     reused: bool = False
     fresh_result: Result | None = field(default=None, repr=False, compare=False)
+    checked: bool = field(default=True, repr=False)
 
     @property
     def estimator(self) -> str:
@@ -113,7 +115,11 @@ def save(
         datasets.by_id(connection, dataset.id)
         values |= {"fingerprint": fingerprint, "dataset_id": dataset.id}
         run_id = insert_one(connection, schema.run, values)
+        pairs = zip(recipe.selection.columns, recipe.selection.transforms, strict=True)
+        rows = [(run_id, position, *pair) for position, pair in enumerate(pairs)]
+        insert_rows(connection, schema.run_variable, schema.run_variable.columns.keys(), rows)
     if outcome.result:
+        outputs.write_doubts(connection, run_id, outcome.result.doubts)
         outputs.write(connection, run_id, outcome.result.records)
     return run_id
 
@@ -125,8 +131,7 @@ def _values(recipe: Recipe, outcome: Outcome) -> dict[str, Any]:
         "selection": asdict(selection),
         "rows": _stretches(result.sample.t),
         "counts": outputs.count_points(result.records),
-        "finding": result.finding,
-        "published_rejects": result.published_rejects,
+        "doubts": len(result.doubts),
         "warnings": result.warnings,
     }
     return {
@@ -150,6 +155,13 @@ def _values(recipe: Recipe, outcome: Outcome) -> dict[str, Any]:
         "warnings": "\n".join(result.warnings),
         "environment": json.dumps(dict(outcome.environment)),
         "details": json.dumps(details),
+        "conclusion": result.conclusion if done else None,
+        "finding": result.finding if done else None,
+        "headline": result.headline,
+        "headline_label": result.headline_label,
+        "rejects": result.rejects,
+        "published_rejects": result.published_rejects,
+        "n_rows": len(result.sample.t) if done else None,
     }
 
 
@@ -165,6 +177,20 @@ def join_experiment(connection: Connection, experiment: str, run_ids: Iterable[i
     present = select(table.run_id).where(table.experiment == experiment, table.run_id.in_(wanted))
     rows = [(experiment, run_id) for run_id in wanted - set(connection.scalars(present))]
     insert_rows(connection, schema.membership, ("experiment", "run_id"), rows)
+
+
+def set_adjusted(connection: Connection, experiment: str, adjusted: Mapping[int, float]) -> None:
+    """Record an experiment's adjusted p-values by run. Its other runs get none."""
+    table = schema.membership.c
+    query = select(table.run_id, table.p_adjusted).where(table.experiment == experiment)
+    changed = [
+        {"run": run_id, "p_adjusted": adjusted.get(run_id)}
+        for run_id, stored in connection.execute(query)
+        if stored != adjusted.get(run_id)
+    ]
+    if changed:
+        one = (table.experiment == experiment) & (table.run_id == bindparam("run"))
+        connection.execute(schema.membership.update().where(one), changed)
 
 
 def drop_old_failures(connection: Connection, experiment: str, current: Container[int]) -> None:
@@ -199,7 +225,8 @@ def _row(connection: Connection, run_id: int) -> Any:
 def get(connection: Connection, run_id: int) -> Run:
     """Describe a run, without its outputs."""
     row = _row(connection, run_id)
-    chosen = json.loads(row.details)["selection"]
+    details = json.loads(row.details)
+    chosen = details["selection"]
     lists = {name: tuple(chosen[name]) for name in ("columns", "transforms")}
     recipe = Recipe(
         row.estimator,
@@ -219,6 +246,7 @@ def get(connection: Connection, run_id: int) -> Run:
         row.created_at,
         row.seconds,
         json.loads(row.environment),
+        checked="doubts" in details,
     )
 
 
@@ -239,11 +267,15 @@ def read_conclusion(connection: Connection, run_id: int) -> Result:
     return Result(
         verdict=row.verdict,
         published_verdict=row.published_verdict,
-        published_rejects=details["published_rejects"],
+        published_rejects=row.published_rejects,
+        conclusion=row.conclusion,
+        doubts=outputs.read_doubts(connection, run_id),
+        headline=row.headline,
+        headline_label=row.headline_label,
         calibrated=row.calibrated,
         hypothesis=row.hypothesis,
         p_value=row.p_value,
-        finding=details["finding"],
+        finding=row.finding,
         warnings=tuple(details["warnings"]),
         estimator=row.estimator,
         options=json.loads(row.options),

@@ -91,10 +91,37 @@ run = _table(
     _needed("environment"),
     # JSON of what rebuilds the request and the Result exactly, and that no view shows.
     _needed("details"),
+    Column("conclusion", Text),
+    Column("finding", Text),
+    Column("headline", Text),
+    Column("headline_label", Text),
+    Column("rejects", Boolean),
+    Column("published_rejects", Boolean),
+    Column("n_rows", Integer),
     UniqueConstraint("fingerprint", name="one_run_a_fingerprint"),
 )
 membership = _table(
-    "membership", _key("experiment", Text), _owner("run", primary_key=True, index=True)
+    "membership",
+    _key("experiment", Text),
+    _owner("run", primary_key=True, index=True),
+    Column("p_adjusted", Double),
+)
+run_variable = _table(
+    "run_variable",
+    _owner("run", primary_key=True),
+    _key("position"),
+    _needed("variable"),
+    _needed("transform"),
+)
+doubt = _table(
+    "doubt",
+    _owner("run", primary_key=True),
+    _key("position"),
+    _needed("code"),
+    _needed("message"),
+    Column("variable", Text),
+    Column("time", Text),
+    Column("t", Integer),
 )
 parameter = _table(
     "parameter",
@@ -135,6 +162,16 @@ point = _table(
     "point",
     _owner("series", primary_key=True),
     _key("t"),
+    Column("value", Double),
+    Column("lower", Double),
+    Column("upper", Double),
+)
+curve = _table("curve", _key("id"), _owner("run", index=True), *_labels(), _needed("axis"))
+curve_point = _table(
+    "curve_point",
+    _owner("curve", primary_key=True),
+    _key("position"),
+    _needed("x", Double),
     Column("value", Double),
     Column("lower", Double),
     Column("upper", Double),
