@@ -100,4 +100,4 @@ def test_coarsely_rounded_series_get_a_warning():
     frame = walks(0)
     assert fitted(lambda out: None, frame.round(1)).warnings == ()
     (warning,) = fitted(lambda out: None, frame.assign(x2=(frame.x2 / 2).round())).warnings
-    assert "in 'x2'. Coarse rounding" in warning
+    assert "'x2' stands still" in warning and "Coarse rounding" in warning

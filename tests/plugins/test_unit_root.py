@@ -101,7 +101,8 @@ def test_dates_a_break_and_names_the_test_that_disagrees():
     result = fit(frame)
     assert result["break"]["x1"] == str(frame.index[89].date())
     assert result["dissenting_tests"]["x1"] == 1
-    assert "'x1' is I(1) (against: Zivot-Andrews)" in result.warnings[0]
+    assert "'x1' is I(1) (against: Zivot-Andrews)" in result.remarks[0]
+    assert ("trend-break", str(frame.index[89].date())) in [(d.code, d.time) for d in result.doubts]
     assert "against: Zivot-Andrews" in result.finding
 
 
@@ -163,3 +164,32 @@ def test_g7_indices_are_integrated_with_no_lags_as_in_babaei_and_huebner():
     assert result.verdict == "integrated of order 1"
     assert result["adf_lags"].tolist() == [0, 0, 0]
     assert 0.05 < row(result, "adf", "JP").p_value < 0.1
+
+
+def test_the_conclusion_names_the_columns_of_each_order():
+    walk = noise(1).cumsum()
+    columns = [noise(2), walk, noise(3).cumsum(), walk.cumsum()]
+    result = fit(monthly(np.column_stack(columns), ["gap", "gold", "oil", "debt"]))
+    assert result.conclusion == (
+        "gap returns to a mean (order 0). There is no evidence that gold and oil return to a "
+        "mean: treat them as wandering (order 1). There is no evidence that debt returns to a "
+        "mean, nor that its changes are stable (order 2 or more)."
+    )
+    assert not [doubt for doubt in result.doubts if doubt.variable == "gap"]
+
+
+def test_spikes_that_make_a_walk_look_stationary_are_doubted():
+    walk = noise(1).cumsum()
+    walk[[40, 90, 150]] -= 150
+    result = fit(monthly(walk))
+    assert result.verdict == "stationary"
+    assert [doubt.t for doubt in result.doubts if doubt.code == "spike"] == [40, 90, 150]
+
+
+def test_close_calls_are_doubted_and_clean_walks_seldom():
+    def doubted(persistence):
+        results = (fit(monthly(autoregression(noise(seed), persistence))) for seed in range(40))
+        return [{doubt.code for doubt in result.doubts} for result in results]
+
+    assert sum(map(bool, doubted(1.0))) <= 4
+    assert sum("tests-disagree" in codes for codes in doubted(0.93)) > 4

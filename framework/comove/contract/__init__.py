@@ -1,4 +1,4 @@
-"""Everything a plugin needs, apart from the drawing helpers in ``comove.plotting``."""
+"""Everything a plugin needs, apart from ``comove.checks`` and ``comove.plotting``."""
 
 from comove.contract.context import Context
 from comove.contract.errors import (

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
@@ -24,12 +24,16 @@ class Context:
     seed : the run's seed.
     jobs : threads that `map` uses.
     unit : what one row is, for messages: "month", "day", ... or "row".
+    transforms : what made each column: "none", "log", "diff" or "log-diff".
+    first_values : each differenced column's value in the frame's first row, before its transform.
     """
 
     seed: int = 0
     jobs: int = 1
     unit: str = "row"
     on_progress: Progress | None = None
+    transforms: Mapping[str, str] = field(default_factory=dict, hash=False)
+    first_values: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def rng(self, *stream: str | int) -> np.random.Generator:
         """Return the generator of a named stream; the same name gives the same numbers."""

@@ -49,7 +49,7 @@ class Estimator(ABC):
     timeline : the series, or (series, label), that stands for it on the report's timeline.
     position : its place in lists and studies; lower comes first.
     check_options : settings that ``comove plugin check`` tries; include one with causal paths.
-    checks : the checks of the data that apply to it.
+    checks : the codes in ``comove.checks`` that apply to it; by default, those that fit `needs`.
     drawn_outputs : outputs that depend on random draws, each as "name" or "name.field". `verify`
         skips them in a run of another version, as it does every p-value and threshold.
     """

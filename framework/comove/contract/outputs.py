@@ -43,6 +43,7 @@ class Outputs:
         self._episodes: list[Episode] = []
         self._warnings: list[str] = []
         self._doubts: list[Doubt] = []
+        self.checks_run: set[str] = set()
 
     def parameter(
         self,
@@ -216,6 +217,7 @@ class Outputs:
             verdict=verdict,
             conclusion=conclusion,
             doubts=self.doubts,
+            checks_run=frozenset(self.checks_run),
             headline=None if test is None else test.name,
             headline_label=None if test is None else test.label,
             published_verdict=published_verdict,

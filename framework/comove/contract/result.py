@@ -65,6 +65,7 @@ class Result:
     hypothesis, p_value : its null, and its p-value.
     finding : a few sentences that state the result, fit for a paper.
     estimator, options, sample : filled in by the framework.
+    checks_run : the checks of the data that the framework need not repeat. It is not stored.
     """
 
     records: Records = field(default_factory=Records, repr=False)
@@ -83,6 +84,7 @@ class Result:
     estimator: str = ""
     options: Mapping[str, Any] = field(default_factory=dict)
     sample: Sample = field(default_factory=Sample, repr=False)
+    checks_run: frozenset[str] = field(default=frozenset(), repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "conclusion", self.conclusion or self.verdict)

@@ -28,7 +28,7 @@ from comove.contract.result import unit_of
 from comove.contract.validation import validate
 from comove.data.dataset import Dataset
 from comove.data.selection import Prepared, Selection, prepare
-from comove.runs.cautions import data_cautions
+from comove.runs.cautions import data_cautions, with_data_doubts
 from comove.runs.memory import MEMORY_VARIABLE, memory_limit
 
 MAX_SEED = 2**63 - 1
@@ -115,12 +115,20 @@ def compute(
             f"sample has {rows}. Use a longer period."
         )
     request.check_memory(rows)
-    context = Context(request.seed, jobs, unit_of(dataset.frequency), on_progress)
+    transforms = dict(zip(request.selection.columns, request.selection.transforms, strict=True))
+    first_values = {
+        name: float(dataset.frame[name].iloc[prepared.sample.t[0]])
+        for name, kind in transforms.items()
+        if kind.endswith("diff")
+    }
+    unit = unit_of(dataset.frequency)
+    context = Context(request.seed, jobs, unit, on_progress, transforms, first_values)
     try:
         # One BLAS thread: sums then add up in one order, whatever the number of cores.
         with _thread_pools().limit(limits=1):
             returned = estimator.fit(prepared.frame, request.options, context)
-        result = validate(returned, rows, estimator.name)
+            result = validate(returned, rows, estimator.name)
+            result = with_data_doubts(result, estimator, request.options, prepared.frame, context)
     except ComoveError:
         raise
     except (Exception, SystemExit) as error:
@@ -145,7 +153,7 @@ def _placed(result: Result, request: Request, prepared: Prepared) -> Result:
         return doubt._replace(t=int(position[doubt.t]), time=time)
 
     own, selection = result.records, request.selection
-    cautions = data_cautions(request.estimator, request.options, selection, prepared.frame)
+    cautions = data_cautions(request.estimator, request.options, selection)
     records = Records(
         own.parameters,
         own.tests,

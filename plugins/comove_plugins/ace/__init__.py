@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
 from comove_plugins.ace.options import AceOptions
 from comove_plugins.numerics.options import most_lags
@@ -28,6 +29,7 @@ class Ace(Estimator):
     options_model = AceOptions
     needs = Needs(min_rows=30)
     timeline = "scaled_trace"
+    checks = ALL_CHECKS
     check_options = (
         {"bootstrap": 19},
         {"bootstrap": 0, "smoother": "monotone", "refit": True, "window": 40},

@@ -30,6 +30,7 @@ class Bubble(Estimator):
         min_columns=1, max_columns=2, min_rows=20, form="levels", pairs=True, positive=True
     )
     timeline = "crash_probability"
+    checks = ("spike", "jump", "rounded", "overdifferenced")
     check_options = (
         {"bootstrap": 19},
         {

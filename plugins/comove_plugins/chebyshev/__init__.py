@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
 from comove_plugins.chebyshev.options import ChebyshevOptions
 from comove_plugins.numerics.options import most_lags
@@ -27,6 +28,7 @@ class Chebyshev(Estimator):
     options_model = ChebyshevOptions
     needs = Needs(min_rows=20)
     timeline = "spread"
+    checks = ALL_CHECKS
     check_options = (
         {"bootstrap": 19},
         {"bootstrap": 0, "lags": 1, "order": 2, "rank": 1, "varying_intercept": True},

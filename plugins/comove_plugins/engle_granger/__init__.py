@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
 from comove_plugins.engle_granger.options import EngleGrangerOptions
 
@@ -25,6 +26,7 @@ class EngleGranger(Estimator):
     )
     options_model = EngleGrangerOptions
     needs = Needs(min_rows=20)
+    checks = ALL_CHECKS
     check_options = (
         {"bootstrap": 19},
         {"bootstrap": 0, "lags": 1, "trend": "trend", "method": "dols"},

@@ -7,6 +7,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from comove.checks import ALL_CHECKS, check_data
 from comove.contract import Context, DataError, OptionError, Outputs, Result
 from comove_plugins.engle_granger.options import EngleGrangerOptions
 from comove_plugins.engle_granger.regression import Regression, deterministic_columns, regress
@@ -71,12 +72,15 @@ def estimate(frame: pd.DataFrame, options: EngleGrangerOptions, context: Context
         f"{options.method.upper()} gives a slope of {slopes}"
         + (f"; a deviation halves in {closing:.1f} {context.unit}s." if test.rejects else ".")
     )
+    trend = options.trend == "trend"
+    found = check_data(frame, ALL_CHECKS, out, context, rejects=test.rejects, trend=trend)
     return out.result(
         _verdict(test.rejects),
         headline="engle_granger",
         published_verdict=_verdict(table.p_value <= level) if has_table else None,
         published_rejects=table.p_value <= level if has_table else None,
         finding=finding,
+        conclusion=found.stationary_clause(int(test.rejects), among=names[:1]),
     )
 
 

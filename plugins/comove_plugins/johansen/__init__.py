@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Result, hookimpl
 from comove_plugins.johansen.options import JohansenOptions
 from comove_plugins.numerics.options import most_lags
@@ -25,6 +26,7 @@ class Johansen(Estimator):
         "series corrects in one period. With rank 0, the spread shown is only the best candidate."
     )
     options_model = JohansenOptions
+    checks = ALL_CHECKS
     check_options = ({"bootstrap": 19}, {"bootstrap": 0, "lags": 1, "deterministic": "trend"})
 
     def fit(self, frame: pd.DataFrame, options: JohansenOptions, context: Context) -> Result:

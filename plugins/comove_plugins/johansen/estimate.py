@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from comove.checks import ALL_CHECKS, check_data
 from comove.contract import Context, OptionError, Outputs, Result
 from comove_plugins.johansen.diagnostics import add_diagnostics
 from comove_plugins.johansen.options import JohansenOptions
@@ -63,12 +64,15 @@ def estimate(frame: pd.DataFrame, options: JohansenOptions, context: Context) ->
         f"{100 * options.significance:g}% level select rank {selected}"
         + ("." if published == selected else f"; the asymptotic tables select rank {published}.")
     )
+    trend = options.deterministic.endswith("trend")
+    found = check_data(frame[names], ALL_CHECKS, out, context, rejects=selected > 0, trend=trend)
     return out.result(
         _verdict(selected, len(names)),
         headline=("trace", 0),
         published_verdict=_verdict(published, len(names)),
         published_rejects=published > 0,
         finding=finding,
+        conclusion=found.stationary_clause(selected),
     )
 
 

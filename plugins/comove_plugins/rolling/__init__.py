@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
 from comove_plugins.numerics.options import most_lags
 from comove_plugins.rolling.options import RollingOptions
@@ -27,6 +28,7 @@ class Rolling(Estimator):
     options_model = RollingOptions
     needs = Needs(min_rows=20)
     timeline = ("scaled_trace", "0")
+    checks = ALL_CHECKS
     check_options = (
         {"bootstrap": 19},
         {"bootstrap": 19, "lags": 1, "window": 40},

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
 from comove_plugins.tv_single.options import TvSingleOptions
 
@@ -26,6 +27,7 @@ class TvSingle(Estimator):
     options_model = TvSingleOptions
     needs = Needs(min_rows=30)
     timeline = "beta"
+    checks = ALL_CHECKS
     check_options = (
         {"bootstrap": 19},
         {"bootstrap": 0, "error_lags": 1, "phi": "estimate", "state_intercept": True},

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
 from comove_plugins.numerics.options import most_lags
 from comove_plugins.tv_vecm.options import TvVecmOptions
@@ -27,6 +28,7 @@ class TvVecm(Estimator):
     options_model = TvVecmOptions
     needs = Needs(min_rows=30)
     timeline = "total_strength"
+    checks = ALL_CHECKS
     check_options = (
         {"bootstrap": 19},
         {"bootstrap": 0, "lags": 1, "drift": 10, "normal": "singular-vector"},

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove_plugins.unit_root.names import CHECKS
 from comove_plugins.unit_root.options import UnitRootOptions
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ class UnitRoot(Estimator):
     )
     options_model = UnitRootOptions
     needs = Needs(min_columns=1, min_rows=20)
+    checks = CHECKS
     check_options = ({"bootstrap": 19}, {"bootstrap": 0, "lags": 1, "trend": "trend"})
 
     def fit(self, frame: pd.DataFrame, options: UnitRootOptions, context: Context) -> Result:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from comove.checks import check_data, listed
 from comove.contract import Context, DataError, Outputs, Result, row_name
 from comove_plugins.numerics.adf import AdfRule
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
@@ -15,10 +17,14 @@ from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.labels import p_text
 from comove_plugins.unit_root.battery import Outcome, run_test
 from comove_plugins.unit_root.draws import adf_draws
-from comove_plugins.unit_root.names import OF_DIFFERENCES, TITLES
+from comove_plugins.unit_root.names import CHECKS, OF_DIFFERENCES, TITLES
 from comove_plugins.unit_root.options import UnitRootOptions
+from comove_plugins.unit_root.words import conclusion, verdict
 
 _COLUMNS_DESCRIBED = 12
+_CLOSE_CALL, _OUTVOTED = 2, 3
+"""Of the level's five tests. Order 0 is a claim, so fewer dissenters put it in doubt."""
+_CLEAR_BREAK = 0.005
 
 
 @dataclass(frozen=True)
@@ -49,24 +55,27 @@ class Evidence:
 def estimate(frame: pd.DataFrame, options: UnitRootOptions, context: Context) -> Result:
     """Test each column, and report the order of integration that the tests support."""
     _check_rows(len(frame), options)
-    out, orders, published, sentences, disputed = Outputs(), [], [], [], []
+    out, orders, published, sentences, disputed = Outputs(), {}, {}, [], []
+    with_trend = options.trend == "trend"
     for name in frame.columns:
         series = frame[name].to_numpy()
         level = _examine(series, name, False, options, context, out)
         change = _examine(np.diff(series), name, True, options, context, out)
         order = _order(level.stationary, change.stationary)
-        orders.append(order)
+        orders[name] = order
         rejects = (e.outcomes["adf"].test.p_value <= options.significance for e in (level, change))
-        published.append(_order(*rejects))
+        published[name] = _order(*rejects)
 
         dissent = level.dissenters + [f"{t} on the differences" for t in change.dissenters if order]
         out.parameter("order", order, name)
-        out.parameter("published_order", published[-1], name)
+        out.parameter("published_order", published[name], name)
         out.parameter("dissenting_tests", len(dissent), name)
         if dissent:
             disputed.append(f"'{name}' is I({order}) (against: {', '.join(dissent)})")
         if (break_row := level.outcomes["zivot_andrews"].break_row) is not None:
             out.parameter("break", row_name(frame.index, break_row), name)
+        check_data(frame[[name]], CHECKS, out, context, rejects=order == 0, trend=with_trend)
+        _doubt_order(name, level, change, frame.index, out)
         out.series("level", series, name, causal=True)
         sentences.append(
             f"{name} is I({order}) (ADF {level.adf.statistic:.2f}, {p_text(level.adf.p_value)}"
@@ -76,7 +85,7 @@ def estimate(frame: pd.DataFrame, options: UnitRootOptions, context: Context) ->
     if disputed:
         out.warn(f"The tests disagree: {_listed(disputed)}.")
 
-    around = "a constant and a trend" if options.trend == "trend" else "a constant"
+    around = "a constant and a trend" if with_trend else "a constant"
     source = f"{options.bootstrap} wild-bootstrap draws" if options.bootstrap else "the tables"
     finding = (
         f"By the ADF, KPSS, Phillips-Perron, DF-GLS and Zivot-Andrews tests around "
@@ -84,17 +93,48 @@ def estimate(frame: pd.DataFrame, options: UnitRootOptions, context: Context) ->
         f"p-values from {source}), {_listed(sentences)}. A series counts as I(0) if ADF and most "
         "tests find it so."
     )
-    return out.result(_verdict(orders), published_verdict=_verdict(published), finding=finding)
+    return out.result(
+        verdict(orders),
+        published_verdict=verdict(published),
+        finding=finding,
+        conclusion=conclusion(orders, options.trend),
+    )
 
 
 def _order(level_is_stationary: bool, change_is_stationary: bool) -> int:
     return 0 if level_is_stationary else 1 if change_is_stationary else 2
 
 
-def _verdict(orders: list[int]) -> str:
-    if len(set(orders)) > 1:
-        return "mixed orders of integration"
-    return ("stationary", "integrated of order 1", "integrated of order 2 or more")[orders[0]]
+def _doubt_order(
+    name: str, level: Evidence, change: Evidence, index: pd.Index[Any], out: Outputs
+) -> None:
+    """Doubt a close call. One dissenter among eight tests is usual, and only a remark."""
+    order = _order(level.stationary, change.stationary)
+    with_break = level.outcomes["zivot_andrews"]
+    if len(level.dissenters) >= (_CLOSE_CALL if order == 0 else _OUTVOTED):
+        out.doubt(
+            "tests-disagree",
+            f"'{name}' is called I({order}) against {listed(level.dissenters)}. Use a longer "
+            "period, or see that later results hold under either order.",
+            name,
+        )
+    elif order == 2 and change.dissenters:
+        out.doubt(
+            "tests-disagree",
+            f"'{name}' is called I(2), but its changes are stationary by "
+            f"{listed(change.dissenters)}. It may be I(1) with a drift that shifts: try a shorter "
+            "period, or --transform log if it compounds.",
+            name,
+        )
+    elif order and with_break.break_row is not None and with_break.test.p_value <= _CLEAR_BREAK:
+        out.doubt(
+            "trend-break",
+            f"'{name}' is called I({order}), but Zivot-Andrews finds it stationary around a trend "
+            f"that may break after {row_name(index, with_break.break_row)}. Try --trend trend, or "
+            "test each side of that date (--start, --end).",
+            name,
+            with_break.break_row,
+        )
 
 
 def _listed(items: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""What the tests are called in outputs and in prose."""
+"""What the tests and checks are called in outputs and in prose."""
 
 TITLES = {
     "adf": "ADF",
@@ -8,3 +8,4 @@ TITLES = {
     "zivot_andrews": "Zivot-Andrews",
 }
 OF_DIFFERENCES = ("adf", "kpss", "pp")
+CHECKS = ("spike", "jump", "rounded", "overdifferenced")

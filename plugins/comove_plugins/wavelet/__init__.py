@@ -29,6 +29,7 @@ class Wavelet(Estimator):
     options_model = WaveletOptions
     needs = Needs(form="differences", pairs=True, min_rows=24)
     timeline = "band_coherency"
+    checks = ("spike", "jump")
     check_options = (
         {"bootstrap": 19, "surrogates": 19},
         {"bootstrap": 0, "surrogates": 19, "dj": 0.25, "wrap": True, "bands": "4-16"},

@@ -1,0 +1,82 @@
+"""All the checks of one column, each on the data with the earlier faults repaired."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from comove.checks import persistence
+from comove.checks.outliers import find_outliers
+
+SPIKE, JUMP, ROUNDED = "spike", "jump", "rounded"
+OVERDIFFERENCED, STATIONARY = "overdifferenced", "stationary-column"
+ALL_CHECKS = (SPIKE, JUMP, ROUNDED, OVERDIFFERENCED, STATIONARY)
+
+LEAST_ROWS = 20
+"""Fewer rows do not show what a usual change is."""
+
+
+@dataclass(frozen=True)
+class Faults:
+    """What the checks found in one column. A jump's row is the first at the new level."""
+
+    spikes: tuple[int, ...] = ()
+    jumps: tuple[int, ...] = ()
+    rounded: bool = False
+    overdifferenced: bool = False
+    stationary: bool = False
+
+
+def check_column(
+    values: ArrayLike,
+    codes: Collection[str] = ALL_CHECKS,
+    *,
+    transform: str = "none",
+    first_value: float | None = None,
+    trend: bool = False,
+) -> Faults:
+    """Check one series, and raise no doubt.
+
+    Parameters
+    ----------
+    values : finite numbers, oldest first.
+    codes : the checks to report.
+    transform : what made the values: "none", "log", "diff" or "log-diff". Spikes and jumps are
+        those of the level, so changes are summed first.
+    first_value : under "diff", the level in the first row, which shows a jump's factor.
+    trend : count a series that returns to a straight line as stationary.
+
+    Examples
+    --------
+    >>> walk = np.random.default_rng(0).standard_normal(200).cumsum()
+    >>> walk[50] += 20
+    >>> check_column(walk).spikes
+    (50,)
+    """
+    given = np.asarray(values, dtype=np.float64)
+    if len(given) < LEAST_ROWS or not np.ptp(given):
+        return Faults()
+    differenced = transform.endswith("diff")
+    levels = np.concatenate([[0.0], given.cumsum()]) if differenced else given
+    if transform == "diff" and first_value is not None:
+        levels += first_value - levels[1]
+    spikes, jumps, repaired = find_outliers(levels, logged=transform.startswith("log"))
+    if differenced:
+        spikes, jumps, repaired = spikes - 1, jumps - 1, np.diff(repaired)
+
+    rounded = persistence.is_rounded(given)
+    noisy = stationary = False
+    if OVERDIFFERENCED in codes or STATIONARY in codes:
+        noisy = persistence.is_overdifferenced(repaired)
+        walk_under_noise = (noisy or rounded) and persistence.has_slow_part(repaired, trend)
+        stationary = not walk_under_noise and persistence.is_stationary(repaired, trend)
+    return Faults(
+        spikes=tuple(spikes.tolist()) if SPIKE in codes else (),
+        jumps=tuple(jumps.tolist()) if JUMP in codes else (),
+        rounded=ROUNDED in codes and rounded,
+        overdifferenced=OVERDIFFERENCED in codes and noisy and not (rounded or stationary),
+        stationary=STATIONARY in codes and stationary,
+    )
