@@ -54,7 +54,7 @@ def sql(query: str, parameters: tuple[tuple[str, str], ...], format: str) -> Non
 
 @click.group()
 def db() -> None:
-    """Upgrade, check and back up the catalog."""
+    """Upgrade, check, back up and compact the catalog."""
 
 
 @db.command()
@@ -87,6 +87,14 @@ def check() -> None:
 def backup(file: Path | None) -> None:
     """Copy the catalog to a new SQLite file, safely while it is in use."""
     console.say(f"Backed up to '{common.open_database().backup(file)}'.")
+
+
+@db.command()
+def compact() -> None:
+    """Give the space of removed data and runs back to the disk."""
+    database = common.open_database()
+    before, after = database.compact()
+    console.say(f"Compacted '{database.label}' from {before / 1e6:,.1f} to {after / 1e6:,.1f} MB.")
 
 
 COMMANDS = [sql, db]

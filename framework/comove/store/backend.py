@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
 ONLY_READS = "Only one read-only query is allowed here, and nothing was changed."
+WAIT_SECONDS = 600
+"""How long a writer waits for its turn."""
 
 
 class Answer(NamedTuple):
@@ -25,6 +27,8 @@ class Backend(ABC):
 
     label: str
     driver_error: type[Exception]
+    sees_only_views = False
+    """Whether the last transaction's user may not even read which format the catalog has."""
 
     @abstractmethod
     def exists(self) -> bool:
@@ -43,6 +47,14 @@ class Backend(ABC):
         """Open a transaction that excludes every other writer."""
 
     @abstractmethod
+    def relations(self, connection: Connection) -> list[str]:
+        """Name the tables, then the views, that some program has made."""
+
+    def upgrading(self, connection: Connection) -> AbstractContextManager[None]:
+        """Surround the change of an existing catalog's format, in a `writing` transaction."""
+        return nullcontext()
+
+    @abstractmethod
     def query(
         self, connection: Connection, statement: str, parameters: Mapping[str, Any]
     ) -> AbstractContextManager[Answer]:
@@ -51,6 +63,14 @@ class Backend(ABC):
     @abstractmethod
     def damage(self, connection: Connection) -> list[str]:
         """Return what the database's own integrity checks find."""
+
+    @abstractmethod
+    def size(self, connection: Connection) -> int:
+        """Return the bytes that the catalog takes, free space included."""
+
+    @abstractmethod
+    def compact(self) -> None:
+        """Give free space back."""
 
     @abstractmethod
     def backup_path(self, tag: str) -> Path:

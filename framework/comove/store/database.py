@@ -11,12 +11,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, MetaData, inspect
+from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError
 
+from comove import atomic
 from comove.contract import CatalogError
+from comove.store import copying
 from comove.store.backend import Answer, Backend
-from comove.store.bulk import insert_rows
 from comove.store.sqlite import SqliteBackend
 from comove_migrations import REVISIONS, VERSION_TABLE
 
@@ -97,15 +98,17 @@ class Database:
             with self._explained(), self._backend.writing() as connection:
                 # Asked again under the lock: another writer may have come first.
                 found = self._revision(connection)
-                if found not in (None, self.head):
-                    backup = self.backup()
-                if found != self.head:
+                if found is None:
                     self._migrate(connection, self.head)
+                elif found != self.head:
+                    with self._backend.upgrading(connection):
+                        backup = self.backup()
+                        self._migrate(connection, self.head)
         self._upgraded = True
         return backup
 
     def backup(self, target: Path | None = None) -> Path:
-        """Copy the catalog, in the format that it has, to a new SQLite file."""
+        """Copy the catalog, in the format that it has, to a new and compact SQLite file."""
         revision = self.revision()
         if revision is None:
             raise self._missing()
@@ -114,14 +117,22 @@ class Database:
             raise CatalogError(f"'{target}' exists, and a backup overwrites nothing. Name another.")
         if not target.parent.is_dir():
             raise CatalogError(f"The folder for '{target}' does not exist. Create it first.")
-        with self._explained(), TemporaryDirectory(dir=target.parent) as folder:
-            partial = Path(folder, "partial")
-            if isinstance(self._backend, SqliteBackend):
-                self._backend.copy_to(partial)
-            else:
-                self._copy_tables(partial, revision)
-            partial.replace(target)
+        with copying.blaming_the_disk(
+            f"The backup '{target}' could not be written: its disk is full or failing. The "
+            "catalog is intact. Free some space there, or back up to another disk."
+        ):
+            self._copy_to(target, revision)
         return target
+
+    def compact(self) -> tuple[int, int]:
+        """Give free space back, in whatever format the catalog has. Returns both sizes in bytes."""
+        if self.revision() is None:
+            raise self._missing()
+        self._backend.prepare_to_write()
+        before = self._size()
+        with self._explained():
+            self._backend.compact()
+        return before, self._size()
 
     def damage(self) -> list[str]:
         """Return what the database's own integrity checks find."""
@@ -139,27 +150,52 @@ class Database:
         if not self._backend.exists():
             raise self._missing()
         with self._explained(), self._backend.reading() as connection:
-            found = (
-                self._known(_stamp(connection)) if self._upgraded else self._revision(connection)
-            )
+            if self._backend.sees_only_views:
+                # Every format has the views of those before it, so there is nothing to check.
+                found: str | None = self.head
+            elif self._upgraded:
+                found = self._known(_stamp(connection))
+            else:
+                found = self._revision(connection)
             if found == self.head:
                 yield self._backend, connection
                 return
-        if self._copy is None:
-            path = Path(self._scratch.enter_context(TemporaryDirectory()), "copy.sqlite")
-            self._copy = Database(self.backup(path) if found else path, self._migrations)
-            self._scratch.callback(self._copy.close)
-            with self._explained(), self._copy._backend.writing() as connection:
-                self._migrate(connection, self.head)
+        self._copy = self._copy or self._upgraded_copy(found)
         with self._copy._snapshot() as snapshot:
             yield snapshot
 
+    def _upgraded_copy(self, revision: str | None) -> Database:
+        folder = Path(self._scratch.enter_context(TemporaryDirectory()))
+        copy = Database(folder / "copy.sqlite", self._migrations)
+        self._scratch.callback(copy.close)
+        with copying.blaming_the_disk(
+            f"'{self.label}' has an older format, so it is read through a copy, for which "
+            f"'{folder.parent}' has no room. Set TMPDIR to a folder that has."
+        ):
+            if revision is not None:
+                self._copy_to(folder / "copy.sqlite", revision)
+            with copy._explained(), copy._backend.writing() as connection:
+                self._migrate(connection, self.head)
+        return copy
+
+    def _copy_to(self, target: Path, revision: str) -> None:
+        with self._explained(), atomic.replacing(target) as draft:
+            if isinstance(self._backend, SqliteBackend):
+                self._backend.copy_to(draft)
+                return
+            with self._backend.reading() as source, copying.new_file(draft) as copy:
+                self._migrate(copy, revision)
+                copying.copy_rows(source, copy)
+
+    def _size(self) -> int:
+        with self._explained(), self._backend.reading() as connection:
+            return self._backend.size(connection)
+
     def _revision(self, connection: Connection) -> str | None:
-        inspector = inspect(connection)
-        names = inspector.get_table_names()
+        names = self._backend.relations(connection)
         if VERSION_TABLE in names:
             return self._known(_stamp(connection))
-        if names := names or inspector.get_view_names():
+        if names:
             raise CatalogError(
                 f"'{self.label}' is not a comove catalog: it is another program's database, with "
                 f"a table '{names[0]}', and was left as it is. Choose another with --catalog."
@@ -191,22 +227,6 @@ class Database:
             raise CatalogError(
                 f"Bringing '{self.label}' to format {revision} failed, and changed nothing. {cause}"
             ) from error
-
-    def _copy_tables(self, path: Path, revision: str) -> None:
-        with TemporaryDirectory(dir=path.parent) as folder:
-            copy = SqliteBackend(Path(folder, "tables"))
-            try:
-                with self._backend.reading() as source, copy.writing() as target:
-                    self._migrate(target, revision)
-                    tables = MetaData()
-                    tables.reflect(target, only=lambda name, _: name != VERSION_TABLE)
-                    for table in tables.sorted_tables:
-                        rows = source.execute(table.select().execution_options(yield_per=50_000))
-                        for chunk in rows.partitions():
-                            insert_rows(target, table, table.columns.keys(), chunk)
-                copy.copy_to(path)
-            finally:
-                copy.close()
 
     def _missing(self) -> CatalogError:
         return CatalogError(

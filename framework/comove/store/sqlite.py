@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
-import os
 import sqlite3
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
-from sqlalchemy import Connection, Engine, NullPool, QueuePool, create_engine
+from sqlalchemy import Connection, Engine, NullPool, QueuePool, create_engine, inspect
 
 from comove.contract import CatalogError
-from comove.store.backend import ONLY_READS, Answer, Backend
+from comove.store.backend import ONLY_READS, WAIT_SECONDS, Answer, Backend
+from comove.store.sqlite_files import Driver, connect, connect_to_read, writable
 
-WAIT_SECONDS = 600
-"""How long a writer waits for its turn."""
+OLDEST_SQLITE = (3, 28, 0)
+GIVE_SPACE_BACK = "PRAGMA auto_vacuum = FULL"
+"""It takes effect in an empty file, or at the next VACUUM."""
 
 # SQLite's own wait cannot be interrupted, so writers wait in short spells.
 _SPELL_SECONDS = 0.5
+_ROWS_A_CHECK = 1000
 _READS = {
     sqlite3.SQLITE_SELECT,
     sqlite3.SQLITE_READ,
@@ -29,14 +31,6 @@ _READS = {
 _DESCRIBING_PRAGMAS = {"table_info", "table_xinfo", "table_list"}
 
 
-class _Connection(sqlite3.Connection):
-    def close(self) -> None:
-        # After Ctrl-C a traceback keeps a cursor alive, and closing alone would keep the lock.
-        with suppress(sqlite3.Error):
-            self.rollback()
-        super().close()
-
-
 class SqliteBackend(Backend):
     """Write-ahead logging, foreign keys, and ``BEGIN IMMEDIATE`` for every write."""
 
@@ -44,7 +38,13 @@ class SqliteBackend(Backend):
 
     def __init__(self, path: Path) -> None:
         self.label = str(path)
+        if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+            raise CatalogError(
+                f"A catalog needs SQLite {'.'.join(map(str, OLDEST_SQLITE))} or later, and this "
+                f"Python has {sqlite3.sqlite_version}. Install a newer Python, or use PostgreSQL."
+            )
         self.path = path.expanduser().resolve()
+        require_local(self.path)
         self._reader = self._engine(self._connect_to_read, NullPool)
         self._writer = self._engine(self._connect_to_write, QueuePool)
 
@@ -52,31 +52,15 @@ class SqliteBackend(Backend):
     def _engine(connect: Callable[[], sqlite3.Connection], pool: Any) -> Engine:
         return create_engine("sqlite://", creator=connect, poolclass=pool, hide_parameters=True)
 
-    def _connect(self, query: str, timeout: float) -> sqlite3.Connection:
-        return sqlite3.connect(
-            f"{self.path.as_uri()}?{query}",
-            uri=True,
-            timeout=timeout,
-            isolation_level=None,
-            check_same_thread=False,
-            factory=_Connection,
-        )
-
-    def _connect_to_read(self) -> sqlite3.Connection:
-        if Path(f"{self.path}-wal").exists():
-            query = "mode=ro"
-        elif not _writable(self.path) or not _writable(self.path.parent):
-            # No side file can be made here, and without a log the file is complete as it is.
-            query = "mode=ro" if Path(f"{self.path}-journal").exists() else "immutable=1"
-        else:
-            # A mode=ro connection could not remove the side files that it makes.
-            query = "mode=rw"
-        connection = self._connect(query, WAIT_SECONDS)
+    def _connect_to_read(self) -> Driver:
+        connection = connect_to_read(self.path, WAIT_SECONDS)
         connection.execute("PRAGMA query_only = ON")
         return connection
 
-    def _connect_to_write(self) -> sqlite3.Connection:
-        connection = self._connect("mode=rwc", _SPELL_SECONDS)
+    def _connect_to_write(self) -> Driver:
+        connection = connect(self.path, "mode=rwc", _SPELL_SECONDS)
+        if self.path.stat().st_size == 0:
+            _when_free(connection, GIVE_SPACE_BACK)
         _when_free(connection, "PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA foreign_keys = ON")
         connection.execute("PRAGMA journal_size_limit = 67108864")
@@ -89,7 +73,7 @@ class SqliteBackend(Backend):
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
-        with self._reader.connect() as connection:
+        with self._reader.connect() as connection, _driver(connection).watching():
             connection.exec_driver_sql("BEGIN")
             yield connection
 
@@ -97,14 +81,23 @@ class SqliteBackend(Backend):
         folder = self.path.parent
         if not folder.is_dir():
             raise CatalogError(f"The folder for '{self.label}' does not exist. Create it first.")
-        if not _writable(folder) or (self.path.exists() and not _writable(self.path)):
+        if not writable(folder) or (self.path.exists() and not writable(self.path)):
             raise CatalogError(self._read_only())
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
-        with self._writer.begin() as connection:
-            _when_free(_driver(connection), "BEGIN IMMEDIATE")
-            yield connection
+        with self._writer.connect() as connection:
+            driver = _driver(connection)
+            with connection.begin():
+                _when_free(driver, "BEGIN IMMEDIATE")
+                before = _pages(driver)
+                yield connection
+            if _pages(driver) < before:
+                _empty_the_log(driver)
+
+    def relations(self, connection: Connection) -> list[str]:
+        inspector = inspect(connection)
+        return [*inspector.get_table_names(), *inspector.get_view_names()]
 
     @contextmanager
     def query(
@@ -112,17 +105,16 @@ class SqliteBackend(Backend):
     ) -> Iterator[Answer]:
         driver = _driver(connection)
         driver.set_authorizer(_allow_reads)
-        # Returning to Python now and then lets Ctrl-C stop a long query.
-        driver.set_progress_handler(lambda: 0, 1_000_000)
         try:
-            with closing(driver.execute(statement, dict(parameters))) as cursor:
+            with (
+                _interruptible(driver),
+                closing(driver.execute(statement, dict(parameters))) as cursor,
+            ):
                 if cursor.description is None:
                     raise CatalogError(ONLY_READS)
-                yield Answer([column[0] for column in cursor.description], cursor)
+                yield Answer([column[0] for column in cursor.description], _rows(driver, cursor))
         except sqlite3.Error as error:
             text = str(error)
-            if text == "interrupted":
-                raise KeyboardInterrupt from error
             refusals = ("authoriz", "readonly", "one statement", "cannot modify", "cannot VACUUM")
             if any(words in text for words in refusals):
                 raise CatalogError(ONLY_READS) from error
@@ -139,11 +131,21 @@ class SqliteBackend(Backend):
             f"{table} has rows whose owner is missing" for table in sorted(orphans)
         ]
 
+    def size(self, connection: Connection) -> int:
+        driver = _driver(connection)
+        return _pages(driver) * int(driver.execute("PRAGMA page_size").fetchone()[0])
+
+    def compact(self) -> None:
+        with closing(self._connect_to_write()) as driver, _interruptible(driver):
+            _when_free(driver, GIVE_SPACE_BACK)
+            _when_free(driver, "VACUUM")
+            _empty_the_log(driver)
+
     def copy_to(self, target: Path) -> None:
-        """Write a consistent copy that needs no side files."""
-        with closing(self._connect_to_read()) as source, closing(sqlite3.connect(target)) as copy:
-            source.backup(copy)
-            copy.execute("PRAGMA journal_mode = DELETE")
+        """Fill an empty file with a consistent, compact copy that needs no side files."""
+        source = connect_to_read(self.path, WAIT_SECONDS)
+        with closing(source), source.watching(), _interruptible(source):
+            source.execute("VACUUM INTO ?", [str(target.absolute())])
 
     def backup_path(self, tag: str) -> Path:
         return self.path.with_name(f"{self.path.name}.{tag}.bak")
@@ -163,9 +165,12 @@ class SqliteBackend(Backend):
             return self._read_only()
         if code.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
             return (
-                f"{name} could not be written ({error}): the disk is full or failing. What was "
-                "stored before is intact. Free some space and run the command again."
+                f"{name} could not be used ({error}): the disk is full or failing, there or in the "
+                "temporary folder. What was stored before is intact. Free some space, or move it "
+                "with 'comove db backup FILE', and run the command again."
             )
+        if code.startswith("SQLITE_CANTOPEN"):
+            return f"{name} cannot be opened. Check your rights to it, its folder and side files."
         if code.startswith("SQLITE_BUSY"):
             return f"{name} stayed locked for {WAIT_SECONDS} s. Close the program that holds it."
         if code.startswith("SQLITE_CORRUPT"):
@@ -176,15 +181,48 @@ class SqliteBackend(Backend):
         self._writer.dispose()
 
 
-def _driver(connection: Connection) -> sqlite3.Connection:
+def require_local(path: PurePath) -> None:
+    """Refuse a Windows network path, which is also what a mapped drive resolves to."""
+    if path.drive.startswith("\\\\") and not path.drive.endswith(":"):
+        raise CatalogError(
+            f"'{path}' is on a network drive, where SQLite cannot lock a catalog safely. Keep it "
+            "on a local disk; to share one, use PostgreSQL."
+        )
+
+
+def _driver(connection: Connection) -> Driver:
     driver: Any = connection.connection.driver_connection
-    assert isinstance(driver, sqlite3.Connection)
+    assert isinstance(driver, Driver)
     return driver
 
 
-def _writable(path: Path) -> bool:
-    # The mode bits are checked too, as root may write to a file that was made read-only.
-    return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)
+def _pages(driver: Driver) -> int:
+    return int(driver.execute("PRAGMA page_count").fetchone()[0])
+
+
+def _empty_the_log(driver: Driver) -> None:
+    """Make the file shrink now. If a reader is in the way, it shrinks when the last one leaves."""
+    with suppress(sqlite3.OperationalError):
+        driver.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+
+def _rows(driver: Driver, cursor: sqlite3.Cursor) -> Iterator[Any]:
+    """Let no row out, to be printed, that was read after a change."""
+    while rows := cursor.fetchmany(_ROWS_A_CHECK):
+        driver.require_unchanged()
+        yield from rows
+
+
+@contextmanager
+def _interruptible(driver: Driver) -> Iterator[None]:
+    """Return to Python now and then, so that Ctrl-C can stop a long statement."""
+    driver.set_progress_handler(lambda: 0, 1_000_000)
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        if str(error) == "interrupted":
+            raise KeyboardInterrupt from error
+        raise
 
 
 def _when_free(connection: sqlite3.Connection, statement: str) -> None:
