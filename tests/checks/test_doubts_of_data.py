@@ -1,5 +1,6 @@
 """The checks as a user and a plugin author meet them."""
 
+import doctest
 from pathlib import Path
 
 import numpy as np
@@ -126,7 +127,7 @@ def test_a_dirty_panel_gets_few_doubts():
     assert found.faults["x39"].spikes == tuple(range(50, 2000, 37))
     assert len(out.doubts) == 13 and max(len(doubt.message) for doubt in out.doubts) < 400
     assert "53 times: at row 50, row 87" in out.doubts[0].message
-    assert "'x12'" in out.doubts[-1].message and "20 more" in out.doubts[-1].message
+    assert "'x12'" in out.doubts[-1].message and "16 more" in out.doubts[-1].message
 
 
 def test_stationary_columns_explain_no_more_relations_than_their_number():
@@ -137,3 +138,9 @@ def test_stationary_columns_explain_no_more_relations_than_their_number():
         "b and c are stationary by themselves, so the rejection is no evidence of a relation."
     )
     assert found.stationary_clause(3).endswith("which accounts for 2 of the 3 relations.")
+
+
+@pytest.mark.parametrize("module", [comove.checks.column, comove.checks.sample])
+def test_the_docstrings_examples_run(module):
+    failed, tried = doctest.testmod(module)
+    assert tried and not failed

@@ -186,10 +186,12 @@ def test_spikes_that_make_a_walk_look_stationary_are_doubted():
     assert [doubt.t for doubt in result.doubts if doubt.code == "spike"] == [40, 90, 150]
 
 
-def test_close_calls_are_doubted_and_clean_walks_seldom():
-    def doubted(persistence):
-        results = (fit(monthly(autoregression(noise(seed), persistence))) for seed in range(40))
-        return [{doubt.code for doubt in result.doubts} for result in results]
+def test_a_return_to_a_mean_that_kpss_rejects_is_doubted():
+    drifting = autoregression(noise(6), 0.3) + np.linspace(0, 2, 200)
+    result = fit(monthly(drifting))
+    assert result.verdict == "stationary"
+    assert "against KPSS" in {d.code: d.message for d in result.doubts}["tests-disagree"]
 
-    assert sum(map(bool, doubted(1.0))) <= 4
-    assert sum("tests-disagree" in codes for codes in doubted(0.93)) > 4
+
+def test_clean_walks_are_seldom_doubted():
+    assert sum(bool(fit(walks(seed)).doubts) for seed in range(30)) <= 3

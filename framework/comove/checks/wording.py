@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 EVENTS_APART = 3
 """More spikes or jumps than this in one column share a doubt."""
-MOST_LISTED = 8
+MOST_LISTED = 12
 
 _REMEDIES = {
     SPIKE: "A bad value distorts the tests, and can pass for a return to a relation. "
@@ -70,7 +70,7 @@ def doubts_of(column: Column, faults: Faults, trend: bool) -> Iterator[Doubt]:
             remedy = f"It holds changes ({column.transform}): test the levels instead."
         message = (
             f"'{name}' is stationary by itself{' around a trend' if trend else ''}. The test is "
-            "for series that wander, and can count one that does not as a relation, though it is "
+            "for series that wander, and can count one that does not as a relation, even if it is "
             f"related to nothing. {remedy}"
         )
         yield Doubt(STATIONARY, name, None, message)

@@ -22,9 +22,10 @@ from comove_plugins.unit_root.options import UnitRootOptions
 from comove_plugins.unit_root.words import conclusion, verdict
 
 _COLUMNS_DESCRIBED = 12
-_CLOSE_CALL, _OUTVOTED = 2, 3
-"""Of the level's five tests. Order 0 is a claim, so fewer dissenters put it in doubt."""
-_CLEAR_BREAK = 0.005
+_OUTVOTING = 3
+"""Of the four tests whose null is a unit root."""
+_CLEAR_KPSS, _CLEAR_BREAK = 0.01, 0.001
+"""Zivot-Andrews' table is the more easily misled, by heavy tails and shifts of volatility."""
 
 
 @dataclass(frozen=True)
@@ -108,10 +109,15 @@ def _order(level_is_stationary: bool, change_is_stationary: bool) -> int:
 def _doubt_order(
     name: str, level: Evidence, change: Evidence, index: pd.Index[Any], out: Outputs
 ) -> None:
-    """Doubt a close call. One dissenter among eight tests is usual, and only a remark."""
+    """Doubt an order that tests reject. One that merely fails to support it is only a remark."""
     order = _order(level.stationary, change.stationary)
     with_break = level.outcomes["zivot_andrews"]
-    if len(level.dissenters) >= (_CLOSE_CALL if order == 0 else _OUTVOTED):
+    if order == 0:
+        disputed = "kpss" in level.votes and not level.votes["kpss"]
+        disputed &= level.outcomes["kpss"].test.p_value <= _CLEAR_KPSS
+    else:
+        disputed = sum(vote for test, vote in level.votes.items() if test != "kpss") >= _OUTVOTING
+    if disputed:
         out.doubt(
             "tests-disagree",
             f"'{name}' is called I({order}) against {listed(level.dissenters)}. Use a longer "
