@@ -1,66 +1,84 @@
-"""Measure every cell that is not on disk yet. With no estimator named, also write the docs page."""
+"""Measure every cell that is not in calibration/measured yet, and write the calibration page."""
 
 from __future__ import annotations
 
 import argparse
-import shutil
-from concurrent.futures import ProcessPoolExecutor
+import os
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from importlib import import_module
 from types import ModuleType
 
-from calibration import table
-from calibration.measure import RESULTS, Counts, measure
+from calibration import real, table
+from calibration.ledger import Ledger
+from calibration.measure import DEVELOPMENT, Counts, count, measure
 from comove import Registry
 from comove.runs.tasks import default_jobs
-from tools.pages import fill
 
 
 def designs(name: str) -> ModuleType:
     return import_module(f"calibration.designs.{name.replace('-', '_')}")
 
 
-def measure_one(task: tuple[str, int]) -> Counts:
+def measure_one(name: str, number: int, trial_samples: int | None) -> Counts:
     # Cells hold functions that do not pickle, so a worker looks its own up.
-    name, number = task
-    return measure(designs(name).CELLS[number])
+    cell = designs(name).CELLS[number]
+    return count(cell, trial_samples, DEVELOPMENT) if trial_samples else measure(cell)
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m calibration", description=__doc__)
+    parser.add_argument("estimators", nargs="*")
+    parser.add_argument(
+        "--match",
+        action="append",
+        help="only cells whose 'group kind design rows' holds this text; may be repeated",
+    )
+    parser.add_argument("--fresh", action="store_true", help="measure stored cells again")
+    parser.add_argument("--data", metavar="FOLDER", help="real series to make further nulls of")
+    parser.add_argument(
+        "--develop",
+        type=int,
+        metavar="SAMPLES",
+        help="use this many samples from the development seeds, and store nothing",
+    )
+    parser.add_argument("--jobs", type=int, default=default_jobs())
+    return parser.parse_args()
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m calibration", description=__doc__)
-    parser.add_argument("estimators", nargs="*")
-    parser.add_argument("--match", default="", help="only designs whose name and rows hold this")
-    parser.add_argument("--fresh", action="store_true", help="forget these estimators' counts")
-    parser.add_argument("--jobs", type=int, default=default_jobs())
-    arguments = parser.parse_args()
-    installed = Registry.installed().estimators
-    built_in = [n for n, e in installed.items() if type(e).__module__.startswith("comove_plugins.")]
-    names = arguments.estimators or built_in
-    if arguments.fresh:
-        for name in names:
-            shutil.rmtree(RESULTS / name, ignore_errors=True)
-    tasks = [
-        (name, number)
-        for name in names
-        for number, cell in enumerate(designs(name).CELLS)
-        if arguments.match in f"{cell.design} {cell.rows}"
-    ]
-    measured: dict[str, list] = {name: [] for name in names}
+    arguments = _arguments()
+    if arguments.data:
+        os.environ[real.FOLDER_VARIABLE] = arguments.data
+    ledgers = {
+        name: Ledger(name, estimator.version)
+        for name, estimator in Registry.installed().estimators.items()
+        if type(estimator).__module__.startswith("comove_plugins.")
+    }
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        for (name, number), counts in zip(tasks, pool.map(measure_one, tasks), strict=True):
-            cell = designs(name).CELLS[number]
-            measured[name].append((cell, counts))
-            print(
-                f"{name} {cell.kind}, {cell.design}, {cell.rows} rows: "
-                f"{counts.percent(counts.ours)} (published {counts.percent(counts.published)}), "
-                f"{counts.samples} samples, {counts.seconds:.0f} s {table.remark(cell, counts)}",
-                flush=True,
+        waiting = {
+            pool.submit(measure_one, name, number, arguments.develop): cell
+            for name in arguments.estimators or ledgers
+            for number, cell in enumerate(designs(name).CELLS)
+            if arguments.develop or arguments.fresh or not ledgers[name].get(cell)
+            if any(
+                text in f"{cell.group} {cell.kind} {cell.design} {cell.rows}"
+                for text in arguments.match or [""]
             )
-    if not arguments.estimators and not arguments.match:
-        sections = [
-            table.details(name, str(designs(name).__doc__), measured[name]) for name in names
-        ]
-        fill("calibration.md", "overview", table.overview(measured))
-        fill("calibration.md", "details", "\n".join(sections))
+        }
+        for done in as_completed(waiting):
+            cell = waiting[done]
+            if isinstance(done.exception(), real.NoData):
+                print(f"{cell.estimator}, {cell.design}: skipped, as {done.exception()}")
+                continue
+            print(table.line(cell, done.result()), flush=True)
+            if not arguments.develop:
+                ledgers[cell.estimator].put(cell, done.result(), designs(cell.estimator).CELLS)
+    if not arguments.estimators and not arguments.match and not arguments.develop:
+        measured = {
+            name: [(cell, counts) for cell in designs(name).CELLS if (counts := ledger.get(cell))]
+            for name, ledger in ledgers.items()
+        }
+        table.write_page(measured, {name: str(designs(name).__doc__) for name in ledgers})
 
 
 if __name__ == "__main__":

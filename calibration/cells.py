@@ -8,21 +8,39 @@ from functools import partial
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 
-Floats = NDArray[np.float64]
-Simulate = Callable[[np.random.Generator, int], Floats]
+from comove.contract import Result
+from comove.contract.records import Floats
+
+Simulate = Callable[[np.random.Generator, int], Floats | pd.DataFrame]
 
 SHOCKS = ("gaussian", "t(4)", "garch", "volatility break", "drift", "correlated")
 SIZES = (120, 600)
 
 
 @dataclass(frozen=True)
-class Cell:
-    """One design. ``simulate(rng, rows)`` gives a sample, whose columns are named x1, x2, ...
+class Measure:
+    """A further figure from a cell's fits: the mean, or median, of ``score(result, frame)``.
 
-    ``options`` go to the estimator and hold the number of draws. A power cell counts rejections,
-    or, if ``verdict`` is given, the samples with that verdict.
+    A score of NaN leaves that sample out. A generator can pass the truth in ``frame.attrs``.
+    """
+
+    name: str
+    score: Callable[[Result, pd.DataFrame], float]
+    at_least: float | None = None
+    at_most: float | None = None
+    median: bool = False
+    percent: bool = True
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One design. ``simulate(rng, rows)`` gives a frame, or an array with columns x1, x2, ...
+
+    ``options`` go to the estimator and hold the number of draws. A cell counts rejections, or, if
+    ``verdict`` is given, the samples with that verdict; a rejection that comes with the doubt
+    ``excused_by`` is not counted. An "estimate" cell reports only its ``measures``.
     """
 
     estimator: str
@@ -30,8 +48,13 @@ class Cell:
     rows: int
     simulate: Simulate
     options: Mapping[str, Any] = field(default_factory=dict)
-    kind: Literal["size", "power"] = "size"
+    kind: Literal["size", "power", "estimate"] = "size"
     verdict: str | None = None
+    measures: tuple[Measure, ...] = ()
+    at_least: float | None = None
+    samples: int = 400
+    excused_by: str | None = None
+    group: Literal["own", "population", "real", "ordinary", "faulty"] = "own"
 
 
 def shocks(rng: np.random.Generator, rows: int, columns: int, kind: str = "gaussian") -> Floats:

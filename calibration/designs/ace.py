@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from calibration.cells import Cell, Floats, autoregression, null_cells, walks
+from calibration.standard import standard_cells
 
 OPTIONS = {"bootstrap": 19, "window": 0}
 drifting = partial(walks, kind="drift")
@@ -31,6 +32,7 @@ def closed(rng: np.random.Generator, rows: int) -> Floats:
 
 
 CELLS = [
+    *standard_cells("ace", OPTIONS, population=500),
     *null_cells("ace", walks, OPTIONS),
     Cell("ace", "gaussian", 500, walks, OPTIONS),
     Cell("ace", "drift", 500, drifting, OPTIONS),

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from calibration.cells import Cell, Floats, autoregression, cointegrated, null_cells, shocks
+from calibration.standard import standard_cells
 
 OPTIONS = {"bootstrap": 39}
 ORDER_3 = OPTIONS | {"order": 3, "rank": 1, "lags": 1}
@@ -31,6 +32,7 @@ weak = partial(adjusting, speed=-0.03)
 varying = partial(adjusting, speed=-0.2, swing=0.5)
 
 CELLS = [
+    *standard_cells("chebyshev", {"bootstrap": 19}),
     *null_cells("chebyshev", cointegrated, OPTIONS),
     Cell("chebyshev", "7 series, no adjustment", 630, partial(adjusting, speed=0.0), ORDER_3),
     Cell("chebyshev", "7 series, weak adjustment", 630, weak, ORDER_3),

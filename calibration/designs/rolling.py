@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from calibration.cells import Cell, Floats, autoregression, null_cells, shocks, walks
+from calibration.standard import standard_cells
 
 OPTIONS = {"bootstrap": 39}
 FEW_DRAWS = {"bootstrap": 19}
@@ -32,6 +33,7 @@ def stale_price(rng: np.random.Generator, rows: int) -> Floats:
 
 
 CELLS = [
+    *standard_cells("rolling", FEW_DRAWS),
     *null_cells("rolling", walks, OPTIONS),
     Cell("rolling", "7 series", 120, partial(walks, columns=7), OPTIONS),
     Cell("rolling", "7 series", 630, partial(walks, columns=7), FEW_DRAWS),

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from calibration.cells import SIZES, Cell, autoregression, null_cells, walks
+from calibration.standard import standard_cells
 
 OPTIONS = {"bootstrap": 19}
 
@@ -29,6 +30,7 @@ KINDS = {
 }
 
 CELLS = [
+    *standard_cells("tv-single", OPTIONS, population=500),
     *null_cells("tv-single", walks, OPTIONS),
     *(
         Cell("tv-single", "walks near 100", rows, lambda rng, n: 100 + walks(rng, n), OPTIONS)

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from calibration.cells import SIZES, Cell, cointegrated, null_cells, walks
+from calibration.standard import standard_cells
 
 OPTIONS = {"bootstrap": 19}
 
@@ -26,6 +27,7 @@ def switching(rng, rows, to_mean=True):
 
 
 CELLS = [
+    *standard_cells("tv-vecm", OPTIONS, population=500),
     *null_cells("tv-vecm", walks, OPTIONS),
     Cell("tv-vecm", "7 series", 120, partial(walks, columns=7), OPTIONS),
     *(Cell("tv-vecm", "constant VECM", rows, cointegrated, OPTIONS) for rows in SIZES),

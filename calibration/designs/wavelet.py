@@ -12,6 +12,7 @@ import numpy as np
 from scipy.signal import hilbert, lfilter
 
 from calibration.cells import SIZES, Cell, Floats, autoregression, null_cells, shocks, walks
+from calibration.standard import standard_cells
 
 OPTIONS = {"bootstrap": 19, "surrogates": 19}
 CONTROLLED = OPTIONS | {"controls": "x3"}
@@ -53,6 +54,15 @@ _CONTROL_NULLS = {
 }
 
 CELLS = [
+    *standard_cells(
+        "wavelet",
+        OPTIONS,
+        population=500,
+        columns=(2, 2),
+        correlated=False,
+        adapt=lambda levels: np.diff(levels[:, :2], axis=0),
+        faults=False,
+    ),
     *null_cells("wavelet", red, OPTIONS, ("gaussian", "t(4)", "garch", "volatility break")),
     *(
         Cell("wavelet", "price levels with drift", rows, partial(walks, kind="drift"), OPTIONS)

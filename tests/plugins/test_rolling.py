@@ -10,6 +10,7 @@ from calibration.cells import autoregression
 from calibration.designs.rolling import planted_episode
 from comove.contract import Context, DataError, OptionError
 from comove_plugins.numerics.bootstrap import signs
+from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.vecm import Terms, Vecm
 from support import assert_calibrated, cointegrated, monthly, walks
 
@@ -123,7 +124,8 @@ def test_a_peg_makes_its_windows_degenerate():
 def test_the_thresholds_come_from_refitting_rebuilt_samples(short_run):
     frame, options = walks(12), {"window": 80, "step": 10, "short_run": short_run, "lags": "aic"}
     result = fit(frame, bootstrap=19, **options)
-    null = Vecm.solve(frame, "ab", int(result["lags"]), Terms.make(200)).at_rank(0)
+    model = Vecm.solve(frame, "ab", int(result["lags"]), Terms.make(200))
+    null = null_model(model, 0, Context(unit="month"))
     flips = signs(Context().rng("bootstrap", 0), 19, len(null.residuals))
     refits = [fit(monthly(null.simulate(row)), **options) for row in flips]
     paths = np.array([refit["scaled_trace"]["0"] for refit in refits])

@@ -17,6 +17,7 @@ class Ace(Estimator):
     """Cointegration after transforms found by alternating conditional expectations."""
 
     name = "ace"
+    version = "2"
     position = 80
     question = "Do the series share a long-run relation once each may be transformed?"
     reading = (

@@ -18,6 +18,7 @@ from comove_plugins.numerics.adf import adf_p_value, adf_rows
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.compiled import Floats, floats
 from comove_plugins.numerics.labels import p_text
+from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import asymptotic_p_values, first_not_rejected
 from comove_plugins.numerics.vecm import EXPLOSIVE, Vecm
 
@@ -158,7 +159,7 @@ def _add_rank_tests(
     for rank, statistic in enumerate(model.solution.trace):
         nulls = [unrelated]
         if rank and len(unrelated):
-            fits = [source.at_rank(rank) for source in sources]
+            fits = [null_model(source, rank, context) for source in sources]
             nulls = [related_draws(fit, procedure, context) for fit in fits]
             if any(fit.largest_root > EXPLOSIVE for fit in fits):
                 explosive.append(str(rank))

@@ -12,6 +12,7 @@ from comove_plugins.ace.procedure import Procedure
 from comove_plugins.ace.rolling import Rolling
 from comove_plugins.numerics.bootstrap import run_draws, signs
 from comove_plugins.numerics.compiled import Floats
+from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import warn_if_explosive
 from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit, origin
 from comove_plugins.numerics.vecm_kernels import simulate
@@ -50,7 +51,7 @@ def unrelated_draws(
         windows = rolling.traces(series, transforms.values, lags) if rolling else np.empty(0)
         return np.concatenate([[trace], procedure.residual_adfs(series, transforms), windows])
 
-    null, rows = raw.at_rank(0), len(raw.levels)
+    null, rows = null_model(raw, 0, context), len(raw.levels)
     if procedure.options.bootstrap:
         warn_if_explosive(null, out)
         _warn_of_calm(raw_changes, out)

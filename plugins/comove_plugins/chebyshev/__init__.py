@@ -17,6 +17,7 @@ class Chebyshev(Estimator):
     """Bierens and Martins' smoothly varying cointegrating vectors, and their constancy test."""
 
     name = "chebyshev"
+    version = "2"
     position = 50
     question = "Has the long-run relation changed smoothly over time?"
     reading = (

@@ -15,6 +15,7 @@ from comove_plugins.chebyshev.options import ChebyshevOptions
 from comove_plugins.chebyshev.paths import add_estimates
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.labels import p_text
+from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import select_rank, warn_if_explosive
 from comove_plugins.numerics.vecm import Terms, Vecm
 
@@ -131,7 +132,7 @@ def _guarded_test(
     """
     tests = []
     for null_rank in sorted({rank, min(selected, rank)}):
-        null = model.at_rank(null_rank)
+        null = null_model(model, null_rank, context)
         warn_if_explosive(null, out)
         draws = Resampler(null, rule, rank).draw(options.bootstrap, context)
         tests.append(bootstrap_test(statistic, draws, options.significance))

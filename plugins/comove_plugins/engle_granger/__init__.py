@@ -16,6 +16,7 @@ class EngleGranger(Estimator):
     """Engle-Granger and Phillips-Ouliaris tests, with OLS, FM-OLS or DOLS slopes."""
 
     name = "engle-granger"
+    version = "2"
     position = 20
     question = "Is the first series tied to the others in the long run?"
     reading = (

@@ -22,6 +22,7 @@ from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.checks import require_independent
 from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.labels import p_text
+from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import warn_if_explosive
 from comove_plugins.numerics.spread import half_life
 from comove_plugins.numerics.vecm import Terms, Vecm
@@ -46,7 +47,7 @@ def estimate(frame: pd.DataFrame, options: EngleGrangerOptions, context: Context
     test = BootstrapTest(*table, 0, 0, level)
     if options.bootstrap:
         terms = Terms.make(len(frame), "none" if options.trend == "none" else "constant")
-        null = Vecm.solve(levels, names, options.lags, terms).at_rank(0)
+        null = null_model(Vecm.solve(levels, names, options.lags, terms), 0, context)
         warn_if_explosive(null, out)
         draws = engle_granger_draws(null, options, context)
         test = bootstrap_test(statistic, draws, level, lower_tail=True)

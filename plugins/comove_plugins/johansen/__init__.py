@@ -17,6 +17,7 @@ class Johansen(Estimator):
     """Cointegration rank, long-run relations and adjustment, by maximum likelihood."""
 
     name = "johansen"
+    version = "2"
     position = 30
     question = "Do the series share a fixed long-run relation?"
     reading = (

@@ -13,6 +13,7 @@ from comove_plugins.johansen.restrictions import add_restriction_tests
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.bootstrap import bootstrap_test
 from comove_plugins.numerics.labels import distinct_labels, p_text
+from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import (
     asymptotic_p_values,
     first_not_rejected,
@@ -89,7 +90,7 @@ def _add_rank_tests(
     n, level = len(model.names), options.significance
     trends, draws, trusted = np.arange(n, 0, -1), [], []
     for rank in range(n if options.bootstrap else 0):
-        null = model.at_rank(rank)
+        null = null_model(model, rank, context)
         warn_if_explosive(null, out)
         draws.append(rank_draws(null, options.bootstrap, context))
     kinds: tuple[rank_distribution.Statistic, ...] = ("trace", "max_eigen")

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from comove.contract import Context, Outputs
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.bootstrap import bootstrap_test, run_draws, signs
+from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.vecm import EXPLOSIVE, Vecm, VecmFit, origin
 
 Floats = NDArray[np.float64]
@@ -77,10 +78,9 @@ def select_rank(model: Vecm, draws: int, significance: float, context: Context) 
     """Return the rank that the trace test selects, drawing for no more ranks than it must."""
     if not draws:
         return first_not_rejected(asymptotic_p_values(model), significance)
-    p_values = (
-        bootstrap_test(
-            statistic, rank_draws(model.at_rank(rank), draws, context)[:, 0], significance
-        ).p_value
-        for rank, statistic in enumerate(model.solution.trace)
-    )
-    return first_not_rejected(p_values, significance)
+
+    def p_value(rank: int) -> float:
+        traces = rank_draws(null_model(model, rank, context), draws, context)[:, 0]
+        return bootstrap_test(model.solution.trace[rank], traces, significance).p_value
+
+    return first_not_rejected(map(p_value, range(len(model.names))), significance)

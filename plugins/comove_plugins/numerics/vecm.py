@@ -180,6 +180,16 @@ def _chosen_lags(levels: Floats, terms: Terms, rule: LagRule) -> int:
     return chosen if chosen >= 0 else rule.most
 
 
+def companion_root(weights: Floats) -> float:
+    """Return the largest root of Y_t = W (Y_{t-1}, ΔY_{t-1}, ..., ΔY_{t-k})."""
+    n, size = weights.shape
+    companion = np.eye(size, k=-n)
+    companion[:n] = weights
+    if size > n:
+        companion[n : 2 * n] = weights - np.eye(n, size)
+    return float(np.abs(np.linalg.eigvals(companion)).max())
+
+
 @dataclass(frozen=True)
 class VecmFit:
     """The estimates under one rank.
@@ -209,12 +219,7 @@ class VecmFit:
     @cached_property
     def largest_root(self) -> float:
         """The largest modulus among the companion matrix's eigenvalues."""
-        n, size = self._weights.shape
-        companion = np.eye(size, k=-n)
-        companion[:n] = self._weights
-        if size > n:
-            companion[n : 2 * n] = self._weights - np.eye(n, size)
-        return float(np.abs(np.linalg.eigvals(companion)).max())
+        return companion_root(self._weights)
 
     def recursion(self, shift: ArrayLike = 0.0) -> tuple[Floats, Floats, Floats, Floats]:
         """Return the arguments with which `vecm_kernels.simulate` rebuilds Y - ``shift``."""

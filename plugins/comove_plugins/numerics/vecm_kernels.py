@@ -18,9 +18,14 @@ def simulate(
     """Rebuild levels [n, T] from Y_t = W (Y_{t-1}, ΔY_{t-1}, ..., ΔY_{t-k}) + f_t + s_t e_t.
 
     ``start`` is [k + 1, n], ``weights`` [n, n(k + 1)], ``forcing`` and ``residuals`` [nobs, n].
+    Any further columns of ``weights`` take each series' own last shock, and then its own changes
+    at lags k + 1, k + 2, ... What lies before the first row counts as zero.
     """
     first, n = start.shape
     size = n * first
+    further = weights.shape[1] - size - 1
+    # Time runs backwards here, so that a series' lags lie in the order of their weights.
+    changes = np.zeros((n, first + len(signs) + further + 1))
     levels = np.empty((n, first + len(signs)))
     state = np.empty(size)
     for i in range(n):
@@ -29,12 +34,19 @@ def simulate(
             levels[i, t] = start[t, i]
         for lag in range(1, first):
             state[lag * n + i] = start[first - lag, i] - start[first - lag - 1, i]
+            changes[i, len(signs) + lag - 1] = state[lag * n + i]
     for t in range(len(signs)):
+        now = len(signs) - 1 - t
         for i in range(n):
             total = forcing[t, i] + signs[t] * residuals[t, i]
             for j in range(size):
                 total += weights[i, j] * state[j]
+            if further >= 0 and t > 0:
+                total += weights[i, size] * signs[t - 1] * residuals[t - 1, i]
+            for j in range(further):
+                total += weights[i, size + 1 + j] * changes[i, now + first + j]
             levels[i, first + t] = total
+            changes[i, now] = total - state[i]
         for j in range(size - 1, 2 * n - 1, -1):
             state[j] = state[j - n]
         for i in range(n):

@@ -17,6 +17,7 @@ class Rolling(Estimator):
     """Johansen's trace test in moving or expanding windows, with dated episodes."""
 
     name = "rolling"
+    version = "2"
     position = 40
     question = "Were the series cointegrated at some time, and when?"
     reading = (

@@ -12,6 +12,7 @@ from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.labels import distinct_labels, p_text
+from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import warn_if_explosive
 from comove_plugins.numerics.vecm import LagRule, Terms, Vecm
 from comove_plugins.numerics.windows import Windows, WindowSolutions, rows_needed, solve_windows
@@ -47,7 +48,7 @@ def estimate(frame: pd.DataFrame, options: RollingOptions, context: Context) -> 
     peak, n = float(np.nanmax(scaled)), len(model.names)
     published_p = float(rank_distribution.p_value(peak * critical, n, options.deterministic))
     if options.bootstrap:
-        null = model.at_rank(0)
+        null = null_model(model, 0, context)
         warn_if_explosive(null, out)
         draws = trace_draws(null, model.rule, windows, fixed, options.bootstrap, context)
         draws /= critical

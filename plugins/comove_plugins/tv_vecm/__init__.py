@@ -17,6 +17,7 @@ class TvVecm(Estimator):
     """Error correction whose strength and direction change, by the Kalman smoother."""
 
     name = "tv-vecm"
+    version = "2"
     position = 60
     question = "Does the way in which the series correct towards each other change over time?"
     reading = (

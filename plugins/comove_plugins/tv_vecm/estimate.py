@@ -21,6 +21,7 @@ from comove_plugins.numerics.bootstrap import bootstrap_test, run_draws, signs
 from comove_plugins.numerics.boundary import ChiBarSquare
 from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.labels import p_text
+from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import select_rank, warn_if_explosive
 from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit
 from comove_plugins.tv_vecm import measures
@@ -57,7 +58,7 @@ def estimate(frame: pd.DataFrame, options: TvVecmOptions, context: Context) -> R
     out.parameter("rank", rank)
     if rank == 0:
         out.warn("The rank of the constant model is 0: the paths may describe unrelated series.")
-    p_value = _add_test(model.at_rank(rank), maximum, options, context, out)
+    p_value = _add_test(null_model(model, rank, context), maximum, options, context, out)
     rejects = p_value <= options.significance
     source = (
         f"wild bootstrap {p_text(p_value)} from {options.bootstrap} draws under rank {rank}"

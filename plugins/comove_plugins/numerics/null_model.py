@@ -1,0 +1,113 @@
+"""The one model from which series are drawn, unrelated or under a rank.
+
+A statistic's lags are chosen for the whole system, and with many series a criterion takes none.
+Draws from that model would lose what each series does by itself, and unrelated series would then
+look related. So every equation also gets its `OwnDynamics`, whatever lags the statistic uses.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from comove.contract import Context, Outputs, row_name
+from comove_plugins.numerics.bootstrap import signs
+from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.own_dynamics import OwnDynamics, fit_own_dynamics
+from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit, companion_root
+
+_LEAST_EVIDENCE = 2.5
+"""Lags with less support, over all series, are taken for chance: a lone one needs about BIC's."""
+
+
+@dataclass(frozen=True)
+class NullModel(VecmFit):
+    """A `VecmFit` whose equations also have their own lags, seasons and change of drift.
+
+    Seasons and drift stay fixed in the draws. Each row of residuals gets one random sign, which
+    keeps the volatility of every date and the correlation between the series.
+    """
+
+    own: tuple[OwnDynamics, ...]
+
+    @cached_property
+    def _further(self) -> Floats:
+        """Each equation's θ and its lags beyond Γ's, as `vecm_kernels.simulate` takes them."""
+        rows = [[each.theta, *each.lags[self.model.lags :]] for each in self.own]
+        width = max(map(len, rows))
+        return np.array([np.pad(row, (0, width - len(row))) for row in rows])
+
+    @cached_property
+    def largest_root(self) -> float:
+        """The largest modulus among the companion matrix's eigenvalues."""
+        return companion_root(np.hstack([self._weights, *map(np.diag, self._further[:, 1:].T)]))
+
+    def recursion(self, shift: ArrayLike = 0.0) -> tuple[Floats, Floats, Floats, Floats]:
+        """Return the arguments with which `vecm_kernels.simulate` rebuilds Y - ``shift``."""
+        start, weights, forcing, residuals = super().recursion(shift)
+        kept = np.column_stack([each.kept for each in self.own])
+        return start, floats(np.hstack([weights, self._further])), forcing + kept, residuals
+
+    def samples(self, rng: np.random.Generator, size: int) -> Floats:
+        """Draw levels [size, n, T]."""
+        from comove_plugins.numerics.vecm_kernels import simulate
+
+        recursion = self.recursion()
+        flips = signs(rng, size, len(self.residuals))
+        return np.array([simulate(*recursion, row) for row in flips])
+
+    def record(self, out: Outputs, index: pd.Index[Any]) -> None:
+        """Add what the draws keep of each series. ``index`` is the frame's."""
+        model = self.model
+        out.parameter("null_lags", [len(each.lags) for each in self.own], model.names)
+        out.parameter("null_moving_average", [each.theta for each in self.own], model.names)
+        out.parameter("null_season", [each.season for each in self.own], model.names)
+        for name, each in zip(model.names, self.own, strict=True):
+            if each.break_at is not None:
+                row = model.lags + 1 + each.break_at
+                out.parameter("null_drift_break", row_name(index, row), name)
+
+
+def null_model(model: Vecm, rank: int, context: Context, beta: Floats | None = None) -> NullModel:
+    """Fit the model to draw from under ``rank``, optionally with the relations ``beta``."""
+    z1, z2, n = model.design.z1, model.design.z2, len(model.names)
+    beta = model.solution.vectors[:, :rank] if beta is None else beta
+    regressors = np.hstack([z1 @ beta, z2])
+    next_spread = z1 @ model.solution.vectors[:, rank : rank + 1]
+    own_lags = np.arange(-n * model.lags, 0).reshape(-1, n).T + regressors.shape[1]
+    changes = np.diff(model.levels, axis=0).T
+
+    def equations(search: bool) -> list[OwnDynamics]:
+        givens = (np.delete(regressors, columns, axis=1) for columns in own_lags)
+        return [
+            fit_own_dynamics(series, given, context.unit, next_spread, spreads=rank, search=search)
+            for series, given in zip(changes, givens, strict=True)
+        ]
+
+    own = equations(search=True)
+    if 0 < sum(each.evidence for each in own) < _LEAST_EVIDENCE:
+        own = equations(search=False)
+    coefficients = np.zeros((n, regressors.shape[1]))
+    for row, columns, each in zip(coefficients, own_lags, own, strict=True):
+        row[np.delete(np.arange(len(row)), columns)] = each.given
+        row[columns[: len(each.lags)]] = each.lags[: model.lags]
+    alpha, short_run = np.hsplit(coefficients, [rank])
+    residuals = np.column_stack([each.residuals for each in own])
+    return NullModel(model, alpha, beta, short_run, residuals, tuple(own))
+
+
+def unrelated_model(frame: pd.DataFrame, context: Context, lags: int | str = "bic") -> NullModel:
+    """Fit the null of no cointegration to the columns of ``frame``, each free to drift.
+
+    Examples
+    --------
+    >>> null = unrelated_model(frame, context)
+    >>> draws = run_draws(context, 999, lambda rng, size: statistics(null.samples(rng, size)))
+    """
+    model = Vecm.solve(frame.to_numpy(), list(frame.columns), lags, Terms.make(len(frame)))
+    return null_model(model, 0, context)
