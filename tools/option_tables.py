@@ -1,10 +1,11 @@
-"""Fills the option tables of the manual from the options models: ``make docs``."""
+"""``make docs``: the option tables of the manual, its reference, and the editors' signatures."""
 
 import re
 
 from comove import Registry
 from comove.data.settings import ReadSettings
 from comove.present.options import options_table
+from tools import reference, signatures
 from tools.pages import DOCS, markdown
 
 _BLOCK = re.compile(r"(<!-- options: (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -29,5 +30,7 @@ def filled(text: str, registry: Registry) -> str:
 
 if __name__ == "__main__":
     installed = Registry.installed()
+    signatures.STUB.write_text(signatures.stub(installed), encoding="utf-8")
+    reference.PAGE.write_text(reference.page(), encoding="utf-8")
     for page in DOCS.rglob("*.md"):
         page.write_text(filled(page.read_text(encoding="utf-8"), installed), encoding="utf-8")

@@ -1,47 +1,42 @@
 """Do markets move together, when, and how strongly?
 
 ``comove.fit`` runs one estimator on a frame; ``comove.Catalog`` also stores the result.
+``comove.estimators()`` lists them.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from comove.version import __version__ as __version__
 
-if TYPE_CHECKING:
-    from comove.api import fit
-    from comove.catalog import Catalog, Run
-    from comove.contract import (
-        ComoveError,
-        Context,
-        Doubt,
-        Estimator,
-        Options,
-        Outputs,
-        Result,
-        hookimpl,
-    )
-    from comove.present.fitted import FittedResult
-    from comove.registry import Registry
-
 __all__ = [
+    "BootstrapOptions",
     "Catalog",
+    "CatalogError",
     "ComoveError",
     "Context",
+    "DataError",
     "Doubt",
+    "EstimationError",
     "Estimator",
     "FittedResult",
+    "LimitError",
+    "Needs",
+    "OptionError",
     "Options",
     "Outputs",
+    "PluginError",
     "Registry",
     "Result",
     "Run",
+    "estimators",
     "fit",
     "hookimpl",
 ]
 
 # Names load on first use, so that the command line starts without numpy or pandas.
 _HOMES = {
+    "estimators": "comove.api",
     "fit": "comove.api",
     "Catalog": "comove.catalog",
     "Run": "comove.catalog",

@@ -15,10 +15,12 @@ import pandas as pd
 from comove import atomic
 from comove.contract import CatalogError, ComoveError, OptionError
 from comove.contract.context import Progress
+from comove.data.arrays import as_pandas
 from comove.data.dataset import Dataset
 from comove.data.loading import load_dataset
+from comove.data.selection import Transform
 from comove.present.fitted import FittedResult
-from comove.registry import Registry
+from comove.registry import EstimatorLike, Registry
 from comove.runs import batch, screening, study, tasks, verify
 from comove.runs.experiment import plan_experiment
 from comove.runs.fitting import Request, compute, split_keywords
@@ -47,6 +49,14 @@ class Catalog:
         studies and experiments run in this process.
     on_progress : called with (step, done, total).
     on_note : called with each remark on how data were read; by default they are logged as INFO.
+
+    Examples
+    --------
+    >>> import comove
+    >>> with comove.Catalog("research.sqlite") as catalog:
+    ...     run = catalog.run("johansen", "crude", transform="log", bootstrap=99)
+    ...     catalog.sql("select estimator, n_rows from runs").to_numpy().tolist()
+    [['johansen', 393]]
     """
 
     def __init__(
@@ -77,11 +87,11 @@ class Catalog:
         self.database.close()
 
     def add_dataset(self, name: str, data: Any, /, **settings: Any) -> DatasetVersion:
-        """Register a frame or files; changed data under the same name make a new version.
+        """Register what `comove.fit` takes; changed data under one name make a new version.
 
         ``settings`` are the flags of ``comove data add``, with underscores.
         """
-        dataset = data if isinstance(data, Dataset) else load_dataset(data, **settings)
+        dataset = data if isinstance(data, Dataset) else load_dataset(as_pandas(data), **settings)
         return self._register(Source.new(self.database, name, dataset))
 
     def dataset(self, name: Location) -> pd.DataFrame:
@@ -113,23 +123,38 @@ class Catalog:
 
     def run(
         self,
-        estimator: str,
+        estimator: EstimatorLike,
         dataset: Location,
         /,
         *,
+        columns: str | Iterable[str] | None = None,
+        start: object = None,
+        end: object = None,
+        transform: Transform = None,
+        close_gaps: bool | None = None,
+        seed: int = 0,
         force: bool = False,
         jobs: int = 1,
+        options: Mapping[str, Any] | None = None,
         **keywords: Any,
     ) -> Run:
         """Run an estimator and store the result, or return the identical run that is stored.
 
-        ``keywords`` are as for `comove.fit`. A failure is stored, and then raised.
+        A failure is stored, and then raised. The other arguments are those of `comove.fit`.
+
+        Parameters
+        ----------
+        estimator : a name, or an Estimator or its class, which then joins ``registry``.
+        dataset : a registered name, with ``@2`` for one version; an example's name; or a path.
+        force : compute even if this run is stored.
         """
-        method, source = self.registry.estimator(estimator), self.locate(dataset)
-        options, choices = split_keywords(method, keywords)
-        request = Request.resolve(method, source.columns, options, **choices)
+        method, source = self.registry.resolve(estimator), self.locate(dataset)
+        keywords |= {"options": options, "close_gaps": close_gaps}
+        own, choices = split_keywords(method, keywords, also=["force"])
+        choices |= {"columns": columns, "start": start, "end": end, "transform": transform}
+        request = Request.resolve(method, source.columns, own, seed=seed, **choices)
         data = source.load(request.selection.columns)
-        recipe = tasks.recipe_for(request, data)
+        recipe = tasks.recipe_for(request, data, self.registry)
         version = self._register(source)
         if not force:
             fingerprint = recipe.fingerprint(version.name, version.content_hash)
@@ -140,7 +165,9 @@ class Catalog:
         self.database.upgrade()
         started = time.perf_counter()
         try:
-            result = compute(request, data, jobs=jobs, on_progress=self._on_progress)
+            result = compute(
+                request, data, jobs=jobs, on_progress=self._on_progress, registry=self.registry
+            )
         except ComoveError as error:
             with self.database.writing() as connection:
                 failure = tasks.failure(error, time.perf_counter() - started)
@@ -172,13 +199,38 @@ class Catalog:
         with self.database.query(query, parameters or {}) as answer:
             return pd.DataFrame(list(answer.rows), columns=answer.columns)
 
-    def study(self, dataset: Location, /, *, jobs: int = 1, **choices: Any) -> study.Study:
-        """Run every estimator that applies.
+    def study(
+        self,
+        dataset: Location,
+        /,
+        *,
+        estimators: EstimatorLike | Iterable[EstimatorLike] = (),
+        columns: str | Iterable[str] | None = None,
+        start: object = None,
+        end: object = None,
+        transform: Transform = None,
+        close_gaps: bool = False,
+        seed: int = 0,
+        jobs: int = 1,
+        **options: Any,
+    ) -> study.Study:
+        """Run every estimator that applies, or only these ``estimators``.
 
-        ``choices`` are ``estimators``, the keywords of `run` that choose the sample and the seed,
-        and options such as ``bootstrap``, each of which goes to the estimators that have it.
+        The keywords that choose the sample and the seed are those of `comove.fit`. Each of
+        ``options``, such as ``bootstrap``, goes to the estimators that have it.
         """
-        plan, outline = study.plan_study(self.locate(dataset), self.registry, **choices)
+        plan, outline = study.plan_study(
+            self.locate(dataset),
+            self.registry,
+            estimators=estimators,
+            columns=columns,
+            start=start,
+            end=end,
+            transform=transform,
+            close_gaps=close_gaps,
+            seed=seed,
+            **options,
+        )
         for choice in outline.choices:
             self._on_note(choice)
         tally = self._execute(plan, jobs)
@@ -194,8 +246,19 @@ class Catalog:
         scheduler: str | None = None,
         force: bool = False,
         data_folder: Location | None = None,
+        estimators: Iterable[EstimatorLike] = (),
     ) -> screening.ExperimentSummary:
-        """Do whatever runs of an experiment file are not stored yet."""
+        """Do whatever runs of an experiment file are not stored yet.
+
+        Parameters
+        ----------
+        scheduler : the address of a Dask cluster to compute on.
+        force : compute stored runs again.
+        data_folder : where its data files are; by default, beside it.
+        estimators : those that it names and that are not installed.
+        """
+        for estimator in estimators:
+            self.registry.resolve(estimator)
         folder = None if data_folder is None else Path(data_folder)
         plan = plan_experiment(self.database, self.registry, Path(file), folder)
         tally = self._execute(plan, jobs, scheduler, force)
@@ -235,7 +298,9 @@ class Catalog:
         if jobs < 1:
             raise OptionError(f"jobs must be at least 1, not {jobs}.")
         executor: tasks.Executor
-        if self._own_plugins and scheduler is None:
+        registry = self.registry
+        all_installed = all(registry.is_installed(registry.estimator(n)) for n in plan.versions)
+        if scheduler is None and (self._own_plugins or not all_installed):
             executor = tasks.InProcess(self.registry, jobs)
         else:
             executor = batch.choose_executor(plan, jobs, scheduler)

@@ -1,6 +1,16 @@
 """Drawing helpers for plugins' figures, so that all share one style.
 
 The framework applies `STYLE` and gives a figure function an empty, titled figure.
+
+Examples
+--------
+>>> import comove
+>>> from matplotlib.figure import Figure
+>>> def draw(result, figure):
+...     (axes,) = panels(figure, 1)
+...     draw_series(axes, result, "spread", title="The spread")
+...     draw_level(axes, 0)
+>>> draw(comove.fit("johansen", "crude", bootstrap=0), Figure())
 """
 
 from __future__ import annotations
@@ -15,10 +25,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from comove.contract import Result
-from comove.contract.records import Surface
+from comove.contract.records import Curve, Series, Surface
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart, without its pale yellow.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -89,23 +99,60 @@ def draw_series(
         for path in result.records.series
         if path.name == name and (labels is None or path.label in labels)
     ]
-    one_sublabel = len({path.sublabel for path in paths}) == 1
-    for path in paths:
-        times = result.sample.axis(path.t)
+    _draw_paths(axes, [(result.sample.axis(path.t), path) for path in paths], bands, line)
+    _name_panel(axes, name, title, ylabel)
+    time_axis(axes, result)
+
+
+def draw_curves(
+    axes: Axes,
+    result: Result,
+    name: str,
+    *,
+    labels: Sequence[str] | None = None,
+    sublabels: Sequence[str] | None = None,
+    title: str | None = None,
+    ylabel: str | None = None,
+    bands: bool = True,
+    **line: Any,
+) -> None:
+    """Draw the curves called ``name``, as `draw_series` draws paths, over their own axis."""
+    curves = [
+        curve
+        for curve in result.records.curves
+        if curve.name == name
+        and (labels is None or curve.label in labels)
+        and (sublabels is None or curve.sublabel in sublabels)
+    ]
+    _draw_paths(axes, [(curve.x, curve) for curve in curves], bands, line)
+    _name_panel(axes, name, title, ylabel)
+    if curves:
+        axes.set_xlabel(curves[0].axis.replace("_", " "))
+    if all((curve.x % 1 == 0).all() for curve in curves):
+        axes.xaxis.set_major_locator(MaxNLocator(nbins="auto", integer=True))
+
+
+def _draw_paths(
+    axes: Axes, paths: Sequence[tuple[Any, Series | Curve]], bands: bool, line: dict[str, Any]
+) -> None:
+    one_sublabel = len({path.sublabel for _, path in paths}) == 1
+    for x, path in paths:
         parts = [path.label] if one_sublabel else [path.label, path.sublabel]
         style: dict[str, Any] = {
             "label": ", ".join(filter(None, parts)),
-            "marker": "o" if len(times) == 1 else "",
+            "marker": "o" if len(x) == 1 else "",
         }
-        (drawn,) = axes.plot(times, path.value, **(style | line))
+        (drawn,) = axes.plot(x, path.value, **(style | line))
         if bands and path.lower is not None and path.upper is not None:
             color = drawn.get_color()
-            axes.fill_between(times, path.lower, path.upper, color=color, alpha=0.18, linewidth=0)
+            axes.fill_between(x, path.lower, path.upper, color=color, alpha=0.18, linewidth=0)
+
+
+def _name_panel(axes: Axes, name: str, title: str | None, ylabel: str | None) -> None:
     if title is not None:
         axes.set_title(title)
     if ylabel is not None or not axes.get_ylabel():
         axes.set_ylabel(name.replace("_", " ") if ylabel is None else ylabel)
-    time_axis(axes, result)
 
 
 def draw_level(axes: Axes, value: float, label: str = "", linestyle: str = "--") -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from functools import cache
 from importlib.metadata import entry_points
 from typing import Any, Generic, TypeVar
 
@@ -21,8 +22,12 @@ from comove.contract import (
     unknown_name,
 )
 from comove.contract.options import RESERVED_NAMES
+from comove.contract.source import source_hash
 
 NAME_PATTERN = re.compile(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*")
+_JOINED_VERSION = re.compile(r"\+[\w-]+=.*")
+_GIVEN = "given in Python"
+EstimatorLike = str | Estimator | type[Estimator]
 Offer = TypeVar("Offer", Estimator, Example)
 
 
@@ -47,6 +52,10 @@ class _Offers(Generic[Offer]):
             raise PluginError(self.clash(name))
         return self.claims[name][0][1]
 
+    def withdraw(self, origin: str) -> None:
+        kept = {name: [c for c in claims if c[0] != origin] for name, claims in self.claims.items()}
+        self.claims = {name: claims for name, claims in kept.items() if claims}
+
     def usable(self) -> dict[str, Offer]:
         return {name: claims[0][1] for name, claims in self.claims.items() if len(claims) == 1}
 
@@ -56,6 +65,11 @@ class Registry:
 
     ``Registry.installed()`` holds those of every installed package; `register` adds more.
     A plugin that fails is listed in `problems`, and the others still work.
+
+    Examples
+    --------
+    >>> Registry.installed().estimator("johansen").topic
+    'long-run'
     """
 
     def __init__(self) -> None:
@@ -64,6 +78,7 @@ class Registry:
         self._estimators: _Offers[Estimator] = _Offers("estimator")
         self._examples: _Offers[Example] = _Offers("example")
         self._failures: dict[str, str] = {}
+        self._by_hand: set[str] = set()
 
     @classmethod
     def installed(cls) -> Registry:
@@ -74,9 +89,32 @@ class Registry:
         return registry
 
     def register(self, plugin: object, name: str | None = None) -> None:
-        """Add a module or object that implements the hooks."""
+        """Add a module or object that implements the hooks, or an estimator or its class.
+
+        Registering it again, after an edit, replaces it.
+        """
+        if isinstance(plugin, Estimator) or (
+            isinstance(plugin, type) and issubclass(plugin, Estimator)
+        ):
+            self.resolve(plugin)
+            return
         origin = name or self._manager.get_canonical_name(plugin)
+        if origin in self._by_hand:
+            self._withdraw(origin)
+        if not self._manager.has_plugin(origin):
+            self._by_hand.add(origin)
         self._load(origin, origin, lambda: plugin)
+        for claims in list(self._estimators.claims.values()):
+            *earlier, (newest, edited) = claims
+            for other, held in earlier if newest == origin else ():
+                if other != origin and other in self._by_hand and _is_edit(held, edited):
+                    claims.remove((other, held))
+
+    def _withdraw(self, origin: str) -> None:
+        if self._manager.has_plugin(origin):
+            self._manager.unregister(name=origin)
+        self._estimators.withdraw(origin)
+        self._examples.withdraw(origin)
 
     @property
     def estimators(self) -> dict[str, Estimator]:
@@ -104,6 +142,62 @@ class Registry:
         if name not in self._estimators.claims and name in self._failures:
             raise PluginError(self._failures[name])
         return self._estimators.get(name)
+
+    def resolve(self, given: EstimatorLike) -> Estimator:
+        """Return the estimator of this name, or the one given, which is then registered."""
+        if isinstance(given, str):
+            return self.estimator(given)
+        estimator = as_estimator(given)
+        for origin, holder in self._estimators.claims.get(estimator.name, []):
+            if holder is estimator or (origin not in self._by_hand and _twins(holder, estimator)):
+                return holder
+            if origin not in self._by_hand:
+                raise PluginError(
+                    f"The name '{estimator.name}' belongs to the installed plugin '{origin}'. "
+                    "Give your estimator another name."
+                )
+        # Keeping a replaced estimator's origin keeps its plugin's figure too.
+        origin, _ = self._estimators.claims.get(estimator.name, [(_GIVEN, estimator)])[0]
+        self._by_hand.add(origin)
+        self._estimators.claims[estimator.name] = [(origin, _checked(estimator))]
+        return estimator
+
+    def is_installed(self, estimator: Estimator) -> bool:
+        """Tell whether another process would find this estimator, and all that it uses."""
+        return all(map(self._has_entry_point, [estimator, *self._used_by(estimator)]))
+
+    def version_of(self, estimator: Estimator) -> str:
+        """Return the version that a run records, such as "2+johansen=3" or "1+source=5f0c...".
+
+        It joins on the versions of those that it uses, and a hash of any that are not installed.
+        """
+        used = sorted(self._used_by(estimator), key=lambda each: each.name)
+        parts = [estimator.version, *(f"{each.name}={each.version}" for each in used)]
+        if own := [each for each in (estimator, *used) if not self._has_entry_point(each)]:
+            parts.append(f"source={source_hash(own)}")
+        return "+".join(parts)
+
+    def _has_entry_point(self, estimator: Estimator) -> bool:
+        return self._loaded(estimator) or installed()._loaded(estimator)
+
+    def _loaded(self, estimator: Estimator) -> bool:
+        claims = self._estimators.claims.get(estimator.name, [])
+        return any(by not in self._by_hand and _twins(held, estimator) for by, held in claims)
+
+    def _used_by(self, estimator: Estimator, callers: tuple[str, ...] = ()) -> list[Estimator]:
+        chain = (*callers, estimator.name)
+        found: dict[str, Estimator] = {}
+        for name in estimator.uses:
+            if name in chain:
+                raise PluginError(f"Estimators use each other in a circle: {' > '.join(chain)}.")
+            try:
+                used = self.estimator(name)
+            except OptionError as error:
+                raise PluginError(
+                    f"'{estimator.name}' uses '{name}'. Install or register that first. {error}"
+                ) from error
+            found |= {each.name: each for each in (used, *self._used_by(used, chain))}
+        return list(found.values())
 
     def example(self, name: str) -> Example:
         """Return one example dataset."""
@@ -134,6 +228,7 @@ class Registry:
                 "Repair or uninstall it."
             )
             return
+        self._failures.pop(name, None)
         for estimator in estimators:
             self._estimators.claims.setdefault(estimator.name, []).append((origin, estimator))
         for example_name, example in examples:
@@ -147,11 +242,44 @@ class Registry:
                 yield from offered or ()
 
 
-def _checked(offer: Any) -> Estimator:
-    estimator = offer() if isinstance(offer, type) else offer
+@cache
+def installed() -> Registry:
+    """The installed plugins, loaded once. Register nothing in it."""
+    return Registry.installed()
+
+
+def declared_version(recorded: str) -> str:
+    """Return an estimator's own version from what `Registry.version_of` recorded."""
+    return _JOINED_VERSION.sub("", recorded)
+
+
+def as_estimator(offer: Any) -> Estimator:
+    """Return an estimator, or make one from its class."""
+    try:
+        estimator = offer() if isinstance(offer, type) else offer
+    except TypeError as error:
+        raise PluginError(f"{offer.__name__}() cannot be made: {error}") from error
     if not isinstance(estimator, Estimator):
         raise PluginError(f"{offer!r} is not an Estimator")
-    if not NAME_PATTERN.fullmatch(getattr(estimator, "name", "")):
+    if not isinstance(getattr(estimator, "name", None), str):
+        raise PluginError(f"{type(estimator).__name__} needs a name, such as name = 'my-test'")
+    return estimator
+
+
+def _twins(one: Estimator, other: Estimator) -> bool:
+    return one is other or (type(one) is type(other) and source_hash(one) == source_hash(other))
+
+
+def _is_edit(old: Estimator, new: Estimator) -> bool:
+    before, after = type(old), type(new)
+    return (before.__module__, before.__qualname__) == (after.__module__, after.__qualname__)
+
+
+def _checked(offer: Any) -> Estimator:
+    estimator = as_estimator(offer)
+    if isinstance(estimator.uses, str):
+        raise PluginError(f"the uses of '{estimator.name}' must be a tuple of names")
+    if not NAME_PATTERN.fullmatch(estimator.name):
         raise PluginError("an estimator's name must be lower-case words joined by hyphens")
     if not isinstance(estimator.version, str) or not isinstance(estimator.needs, Needs):
         raise PluginError(f"'{estimator.name}' needs text as its version and Needs as its needs")

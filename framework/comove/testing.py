@@ -12,11 +12,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,10 +32,11 @@ from comove.contract import (
     Estimator,
     PluginError,
     Result,
-    hookimpl,
 )
 from comove.contract.context import Progress
-from comove.registry import Registry
+from comove.contract.records import Series, key_of
+from comove.registry import EstimatorLike, Registry, as_estimator
+from comove.runs.fitting import fit_within
 from comove.runs.verify import differences
 
 CALIBRATION_GOAL = 0.09
@@ -104,24 +105,22 @@ def _same_seed_same_answer(trial: _Trial) -> str:
 def _input_unchanged(trial: _Trial) -> str:
     frame, options = trial.sample(), trial.estimator.options_model.parse(trial.options)
     settings = options.model_copy(deep=True)
-    trial.estimator.fit(frame, options, Context())
+    trial.estimator.fit(
+        frame, options, Context(fitter=partial(fit_within, trial.estimator, frame, None))
+    )
     if not frame.equals(trial.sample()) or options != settings:
         raise _Failure("fit changed its frame or its options. Work on a copy")
     return ""
 
 
 def _store_round_trip(trial: _Trial) -> str:
-    registry = Registry()
-    offer = SimpleNamespace(register_estimators=hookimpl(lambda: [trial.estimator]))
-    registry.register(offer, "checked")
-    if registry.problems:
-        raise _Failure(registry.problems[0])
+    used = Registry.installed() if trial.estimator.uses else Registry()
     with (
         TemporaryDirectory() as folder,
-        Catalog(Path(folder, "check.sqlite"), registry=registry) as catalog,
+        Catalog(Path(folder, "check.sqlite"), registry=used) as catalog,
     ):
         catalog.add_dataset("sample", trial.sample())
-        run = catalog.run(trial.estimator.name, "sample", options=trial.options)
+        run = catalog.run(trial.estimator, "sample", options=trial.options)
         if (stored := catalog.result(run.id)) != trial.result:
             raise _Failure(next(differences(stored, trial.result, 0.0), "the finding differs"))
     model = trial.estimator.options_model
@@ -132,20 +131,75 @@ def _store_round_trip(trial: _Trial) -> str:
 
 def _causal_paths(trial: _Trial) -> str:
     frame = trial.sample()
-    whole = {path[:3]: path for path in trial.result.records.series}
+    whole = {key_of(path): path for path in trial.result.records.series}
     shorter = [p for p in trial.fit(frame[: len(frame) * 4 // 5]).records.series if p.causal]
     for path in shorter:
-        later = whole.get(path[:3])
-        if later is None or not np.array_equal(later.t[: len(path.t)], path.t):
-            raise _Failure(f"'{path.name}' is marked causal, but its rows move when data are added")
-        for field in ("value", "lower", "upper"):
-            before, after = getattr(path, field), getattr(later, field)
-            if before is None:
-                continue
-            slack = 1e-9 * np.abs(before[np.isfinite(before)]).max(initial=0)
-            if after is None or not np.allclose(before, after[: len(before)], 1e-7, slack, True):
-                raise _Failure(f"'{path.name}' is marked causal, but changes when data are added")
-    return f"{len(shorter)} causal path(s)"
+        _require_same_start(path, whole.get(key_of(path)), len(frame), "rows are added")
+    causal = [path for path in whole.values() if path.causal]
+    for seed, cut in enumerate(_cuts(causal, len(frame)), 1):
+        changed = pd.concat([frame[:cut], trial.sample(seed).iloc[cut:]])
+        after = {key_of(path): path for path in trial.fit(changed).records.series}
+        for path in causal:
+            _require_same_start(path, after.get(key_of(path)), cut, "later rows change")
+    return f"{len(causal)} causal path(s)"
+
+
+def _cuts(paths: list[Series], rows: int) -> list[int]:
+    """Choose rows directly after a value of each path, where one row's look-ahead would show."""
+    cuts: list[int] = []
+    for path in paths:
+        following = [t + 1 for t in path.t[np.isfinite(path.value)].tolist() if t + 1 < rows]
+        if following and not set(cuts) & set(following):
+            cuts += [following[int(share * len(following))] for share in (0.5, 0.7, 0.9)]
+    return list(dict.fromkeys(cuts))
+
+
+def _require_same_start(path: Series, other: Series | None, stop: int, change: str) -> None:
+    count = int(np.searchsorted(path.t, stop))
+    if not count:
+        return
+    if other is None or not np.array_equal(other.t[:count], path.t[:count]):
+        raise _Failure(f"'{path.name}' is marked causal, but its rows move when {change}")
+    for field in ("value", "lower", "upper"):
+        if getattr(path, field) is None:
+            continue
+        before, after = getattr(path, field)[:count], getattr(other, field)
+        slack = 1e-9 * np.abs(before[np.isfinite(before)]).max(initial=0)
+        if after is None or not np.allclose(before, after[:count], 1e-7, slack, equal_nan=True):
+            raise _Failure(
+                f"'{path.name}' is marked causal, but its earlier values change when {change}"
+            )
+
+
+def _no_draws(trial: _Trial) -> str:
+    if "bootstrap" not in trial.estimator.options_model.model_fields:
+        return "it has no bootstrap"
+    try:
+        replace(trial, options={**trial.options, "bootstrap": 0}).fit(trial.sample())
+    except PluginError as error:
+        raise _Failure(f"with bootstrap=0: {error}") from error
+    except ComoveError:
+        return "it refuses bootstrap=0"
+    return ""
+
+
+def _declarations(trial: _Trial) -> str:
+    estimator = trial.estimator
+    trial.registry.version_of(estimator)
+    for_study = estimator.study_options(*trial.sample().shape)
+    estimator.options_model.parse({**for_study, **trial.options})
+    if estimator.timeline is None:
+        return ""
+    # The path may come only with some options.
+    others = (replace(trial, options=options) for options in (*estimator.check_options, {}))
+    for each in chain([trial], others):
+        paths = each.result.records.series
+        if any(estimator.timeline in (path.name, (path.name, path.label)) for path in paths):
+            return ""
+    names = ", ".join(trial.result.records.names("series")) or "none"
+    raise _Failure(
+        f"its timeline {estimator.timeline!r} is not among its series, which are: {names}"
+    )
 
 
 def _bad_input_refused(trial: _Trial) -> str:
@@ -177,16 +231,14 @@ def _bad_input_refused(trial: _Trial) -> str:
 
 
 def _figure_draws(trial: _Trial) -> str:
-    from comove.present.figures import new_figure, render, styled
+    from comove.present.figures import draw_default, new_figure, render, styled
 
     own = trial.registry.figure(trial.estimator.name)
-    if own is None:
-        return "it has the default figure"
     with styled():
         figure = new_figure("check")
-        own(trial.result, figure)
+        (own or draw_default)(trial.result, figure)
     render(figure, "png", dpi=30)
-    return ""
+    return "" if own else "it has the default figure"
 
 
 _CHECKS: dict[str, Callable[[_Trial], str]] = {
@@ -196,6 +248,8 @@ _CHECKS: dict[str, Callable[[_Trial], str]] = {
     "round trip through the store": _store_round_trip,
     "causal paths": _causal_paths,
     "bad input refused": _bad_input_refused,
+    "no draws": _no_draws,
+    "declarations": _declarations,
     "figure": _figure_draws,
 }
 
@@ -242,7 +296,7 @@ def _outcome(name: str, check: Callable[[_Trial], str], trials: list[_Trial]) ->
 
 
 def run_checks(
-    estimator: str | Estimator,
+    estimator: EstimatorLike,
     *,
     calibration: bool = False,
     samples: int = 400,
@@ -255,7 +309,9 @@ def run_checks(
     draws, on ``samples`` draws from the estimator's ``simulate_null``.
     """
     registry = Registry.installed()
-    method = registry.estimator(estimator) if isinstance(estimator, str) else estimator
+    method = (
+        registry.estimator(estimator) if isinstance(estimator, str) else as_estimator(estimator)
+    )
     rows = max(rows, 2 * method.needs.min_rows)
     trials = [_Trial(method, options, rows, registry) for options in method.check_options]
     checks = [_outcome(name, check, trials) for name, check in _CHECKS.items()]
@@ -270,7 +326,7 @@ def run_checks(
     return checks
 
 
-def check_estimator(estimator: str | Estimator, **settings: Any) -> None:
+def check_estimator(estimator: EstimatorLike, **settings: Any) -> None:
     """Raise an AssertionError that lists the checks which fail. Takes what `run_checks` does."""
     if failed := [check for check in run_checks(estimator, **settings) if not check.passed]:
         raise AssertionError("\n".join(f"{check.name}: {check.detail}" for check in failed))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from comove import Registry
-from comove.contract import Estimator, Outputs
+from comove.contract import BootstrapOptions, Estimator, Outputs
 from comove.testing import check_estimator, run_checks
 from support import ROOT, start
 
@@ -90,3 +90,45 @@ def test_a_new_plugin_installs_and_is_run_stored_queried_plotted_and_reported(in
 def test_the_tutorials_plugin(install):
     pip_install(ROOT / "examples" / "gregory-hansen", "site")
     run_its_tests(ROOT / "examples" / "gregory-hansen")
+
+
+class Sly(Estimator):
+    name = "sly"
+    options_model = BootstrapOptions
+    check_options = ({"bootstrap": 19},)
+
+    def __init__(self, fill):
+        self.fill = fill
+
+    def fit(self, frame, options, context):
+        out = Outputs()
+        out.series("honest", frame.x1.rolling(5).mean().dropna(), causal=True)
+        self.fill(out, frame.x1, options)
+        return out.result("done")
+
+
+def failed_checks(estimator):
+    return [check.name for check in run_checks(estimator, rows=60) if not check.passed]
+
+
+@pytest.mark.parametrize(
+    "leak",
+    [
+        lambda x: {"values": x[1:], "t": 0},
+        lambda x: {"values": x.rolling(5, center=True).mean().dropna()},
+        lambda x: {"values": x.to_numpy()[1::7], "t": np.arange(len(x) - 1)[::7]},
+        lambda x: {"values": x[:-1], "upper": x.to_numpy()[1:]},
+    ],
+)
+def test_a_look_ahead_is_caught(leak):
+    sly = Sly(lambda out, x, options: out.series("leak", **leak(x), causal=True))
+    assert failed_checks(sly) == ["causal paths"]
+
+
+def test_a_crash_without_draws_a_wrong_timeline_and_a_failing_default_figure_are_caught():
+    sly = Sly(lambda out, x, options: out.parameter("share", 1 / options.bootstrap))
+    assert failed_checks(sly) == ["no draws"]
+    sly = Sly(lambda out, x, options: out.series("huge", np.resize([1.7e308, -1.7e308], len(x))))
+    sly.timeline = "honets"
+    with np.errstate(all="ignore"):
+        assert failed_checks(sly) == ["declarations", "figure"]

@@ -63,7 +63,7 @@ def verified(**changes):
 
 def test_what_both_versions_hold_agrees_and_the_rest_is_named():
     found = verified()
-    assert found.differences == () and found.notes == ("changing was 1, and is now 2",)
+    assert found.differences == () and found.notes[0].startswith("changing was 1+source=")
     assert [line.partition(": ")[2] for line in found.skipped] == ["", "rank", "dropped", "added"]
 
 

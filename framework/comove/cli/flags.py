@@ -17,8 +17,8 @@ _PREFIX = "option__"
 
 def flags_of(model: type[Options]) -> list[click.Parameter]:
     """Make a flag for each option. The model, and not click, validates the values."""
+    from comove.contract.option_words import default_text, values_of
     from comove.contract.options import is_sequence
-    from comove.present.options import default_text, values_of
 
     flags: list[click.Parameter] = []
     for name, field in model.model_fields.items():

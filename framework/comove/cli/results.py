@@ -16,7 +16,7 @@ from comove.cli.data import EXPORT_FORMATS
 if TYPE_CHECKING:
     from comove.catalog import Catalog, Run
 
-KINDS = ("parameters", "tests", "series", "surfaces", "episodes")
+KINDS = ("parameters", "tests", "series", "surfaces", "episodes", "curves")
 _LISTED = ("run_id", "estimator", "dataset", "variables", "status", "verdict", "p_value")
 run_argument = click.argument("run_id", metavar="RUN", type=int)
 
@@ -100,7 +100,7 @@ def show(run_id: int, format: str) -> None:
 
 @click.command()
 @click.argument("run_ids", metavar="RUN...", type=int, nargs=-1, required=True)
-@click.option("--series", multiple=True, help="Align this series by date. May be repeated.")
+@click.option("--series", multiple=True, help="Align this series or curve. May be repeated.")
 @click.option("--label", multiple=True, help="Of a labelled series, only this label.")
 @click.option("--correlations", is_flag=True, help="Print only the series' correlations.")
 @click.option("-o", "--output", type=common.FILE, help="Draw the series to this PNG, SVG or PDF.")
@@ -137,7 +137,7 @@ def compare(
 
         save(compare.overlay(frame, series, pairs[0][1]), output)
     if output is None and not correlations:
-        flat = frame.reset_index() if frame.index.name == "t" else with_times(frame, "time")
+        flat = with_times(frame, "time") if frame.index.dtype.kind == "M" else frame.reset_index()
         console.show(Table.of(flat), format)
         if format in ("json", "csv"):
             return
@@ -148,7 +148,7 @@ def compare(
 @click.command()
 @run_argument
 @click.option("-o", "--output", type=common.FILE, required=True, help="A PNG, SVG or PDF file.")
-@click.option("--series", help="Draw only this series or surface.")
+@click.option("--series", help="Draw only this series, surface or curve.")
 def plot(run_id: int, output: Path, series: str | None) -> None:
     """Draw a run's figure."""
     from comove.present.figures import save

@@ -77,14 +77,12 @@ def run() -> None:
 @common.format_option
 def estimators(name: str | None, format: str) -> None:
     """List the installed estimators, or one's options."""
-    from comove.present.options import options_table
-    from comove.present.tables import Table
+    from comove.present.options import Estimators, options_table
     from comove.registry import Registry
 
     registry = common.report_problems(Registry.installed())
     if name is None:
-        rows = [(e.name, e.version, e.question) for e in registry.estimators.values()]
-        console.show(Table(("name", "version", "question"), rows), format)
+        console.show(Estimators(registry.estimators).table(), format)
         return
     estimator = registry.estimator(name)
     if format == "table":

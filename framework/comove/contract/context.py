@@ -5,10 +5,18 @@ from __future__ import annotations
 import zlib
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
+
+from comove.contract.errors import PluginError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from comove.contract.result import Result
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -34,9 +42,28 @@ class Context:
     on_progress: Progress | None = None
     transforms: Mapping[str, str] = field(default_factory=dict, hash=False)
     first_values: Mapping[str, float] = field(default_factory=dict, hash=False)
+    fitter: Callable[..., Result] | None = field(default=None, repr=False, kw_only=True)
+
+    def fit(self, name: str, frame: pd.DataFrame, /, **options: Any) -> Result:
+        """Return another estimator's Result on ``frame``. List ``name`` in `Estimator.uses`.
+
+        It has this run's seed, unless ``seed=`` gives another. Its ``t`` counts from the row 0 of
+        ``frame``, and its paths are on that frame's index. Its doubts and warnings are not passed
+        on: repeat those that bear on your verdict.
+        """
+        if self.fitter is None:
+            raise PluginError("context.fit needs a context from comove: call comove.fit, not fit.")
+        return self.fitter(self, name, frame, options)
 
     def rng(self, *stream: str | int) -> np.random.Generator:
-        """Return the generator of a named stream; the same name gives the same numbers."""
+        """Return the generator of a named stream; the same name gives the same numbers.
+
+        Examples
+        --------
+        >>> context = Context(seed=1)
+        >>> context.rng("draws", 0).random() == context.rng("draws", 0).random()
+        True
+        """
         key = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in stream]
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
@@ -57,8 +84,13 @@ class Context:
         pool = ThreadPoolExecutor(self.jobs) if self.jobs > 1 and len(work) > 1 else None
         values: list[Value] = []
         self.progress(label, 0, len(work))
+        variables = copy_context()
+
+        def on_thread(item: Item) -> Value:
+            return variables.copy().run(function, item)
+
         try:
-            for value in pool.map(function, work) if pool else map(function, work):
+            for value in pool.map(on_thread, work) if pool else map(function, work):
                 values.append(value)
                 self.progress(label, len(values), len(work))
         finally:

@@ -1,6 +1,6 @@
 """Errors that users see. Each message names the cause and the remedy."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 _NAMES_LISTED = 12
@@ -32,6 +32,12 @@ class CatalogError(ComoveError):
 
 class LimitError(ComoveError):
     """The work asked for is beyond a stated limit."""
+
+
+def listed(names: Sequence[str], most: int = _NAMES_LISTED) -> str:
+    """Join names with commas, and count those beyond the ``most`` that are shown."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:

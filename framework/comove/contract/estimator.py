@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+from comove.contract.option_words import options_section
 from comove.contract.options import Options
 
 if TYPE_CHECKING:
@@ -26,6 +28,13 @@ class Needs:
     form : what a study gives it: logs of prices, the values as they are, or their changes.
     pairs : a study runs it on the first column against each other one.
     positive : a study skips it unless every value is above zero.
+    wide : it takes a wide panel. It gets the columns that cover the period, with a note of those
+        left out, and is what a study of over 12 columns runs.
+
+    Examples
+    --------
+    >>> Needs(min_columns=1, min_rows=50, form="levels").max_columns is None
+    True
     """
 
     min_columns: int = 2
@@ -34,6 +43,7 @@ class Needs:
     form: Literal["log-levels", "levels", "differences"] = "log-levels"
     pairs: bool = False
     positive: bool = False
+    wide: bool = False
 
 
 class Estimator(ABC):
@@ -43,19 +53,37 @@ class Estimator(ABC):
     ----------
     name : lower-case words joined by hyphens.
     version : change it whenever the numbers change, so that stored runs are not reused.
+    topic : "persistence", "long-run", "change", "bubbles", "dynamics", "cycles", or its own word.
+    in_study : whether a study runs it unasked.
+    uses : the names of the estimators that it runs through ``context.fit``.
     question : what the verdict answers.
     reading : a few plain sentences on how to read the result, for the report.
-    options_model : the model of its options.
+    options_model, needs : the model of its options, and the data that it takes.
     timeline : the series, or (series, label), that stands for it on the report's timeline.
     position : its place in lists and studies; lower comes first.
     check_options : settings that ``comove plugin check`` tries; include one with causal paths.
     checks : the codes in ``comove.checks`` that apply to it; by default, those that fit `needs`.
     drawn_outputs : outputs that depend on random draws, each as "name" or "name.field". `verify`
         skips them in a run of another version, as it does every p-value and threshold.
+
+    Examples
+    --------
+    >>> import comove
+    >>> class Drift(comove.Estimator):
+    ...     name = "drift"
+    ...     def fit(self, frame, options, context):
+    ...         out = comove.Outputs()
+    ...         out.parameter("drift", frame.diff().mean(), frame.columns)
+    ...         return out.result("measured")
+    >>> comove.fit(Drift, "crude").names()
+    ['drift']
     """
 
     name: ClassVar[str]
     version: ClassVar[str] = "1"
+    topic: ClassVar[str] = ""
+    in_study: ClassVar[bool] = True
+    uses: ClassVar[tuple[str, ...]] = ()
     question: ClassVar[str] = ""
     reading: ClassVar[str] = ""
     options_model: ClassVar[type[Options]] = Options
@@ -65,6 +93,14 @@ class Estimator(ABC):
     check_options: ClassVar[tuple[Mapping[str, Any], ...]] = ({},)
     checks: ClassVar[tuple[str, ...] | None] = None
     drawn_outputs: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls, **settings: Any) -> None:
+        """List the options in the docstring, where `help` finds them."""
+        super().__init_subclass__(**settings)
+        model = cls.options_model
+        if isinstance(model, type) and issubclass(model, Options) and model.model_fields:
+            parts = [inspect.cleandoc(cls.__doc__ or ""), cls.question, options_section(model)]
+            cls.__doc__ = "\n\n".join(str(part) for part in parts if part)
 
     @abstractmethod
     def fit(self, frame: pd.DataFrame, options: Any, context: Context) -> Result:
@@ -80,6 +116,10 @@ class Estimator(ABC):
 
         walks = 100 + rng.standard_normal((rows, self.needs.min_columns)).cumsum(axis=0)
         return pd.DataFrame(walks).rename(columns=lambda position: f"x{position + 1}")
+
+    def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
+        """Return the options that a study gives it for a sample of this size; the user's win."""
+        return {}
 
     def restored_options(self, version: str, stored: Result) -> Mapping[str, Any]:
         """Return the options under which this version fits the model of a run of ``version``.

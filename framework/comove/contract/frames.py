@@ -9,7 +9,16 @@ import numpy as np
 import pandas as pd
 
 from comove.contract.errors import unknown_name
-from comove.contract.records import Episode, HypothesisTest, Parameter, Records, Series, Surface
+from comove.contract.records import (
+    Curve,
+    Episode,
+    HypothesisTest,
+    Parameter,
+    Records,
+    Series,
+    Surface,
+    key_of,
+)
 
 if TYPE_CHECKING:
     from comove.contract.result import Sample
@@ -31,6 +40,9 @@ def tidy(records: Records, sample: Sample, kind: str) -> pd.DataFrame:
     if kind == "series":
         columns = [*_KEYS, "value", "lower", "upper", "causal"]
         parts = [_series_frame(path, sample) for path in records.series]
+    elif kind == "curves":
+        columns = list(Curve._fields)
+        parts = [pd.DataFrame(curve._asdict() | _band(curve)) for curve in records.curves]
     else:
         columns = [*_KEYS, "period", "value", "threshold", "reliable"]
         parts = [_surface_frame(surface, sample) for surface in records.surfaces]
@@ -38,16 +50,16 @@ def tidy(records: Records, sample: Sample, kind: str) -> pd.DataFrame:
 
 
 def _keys(record: Series | Surface, t: Any, sample: Sample) -> dict[str, Any]:
-    return dict(zip(_KEYS, (*record[:3], t, sample.time_of(t)), strict=True))
+    return dict(zip(_KEYS, (*key_of(record), t, sample.time_of(t)), strict=True))
+
+
+def _band(path: Series | Curve) -> dict[str, Any]:
+    bounds = {"lower": path.lower, "upper": path.upper}
+    return {name: np.nan if bound is None else bound for name, bound in bounds.items()}
 
 
 def _series_frame(path: Series, sample: Sample) -> pd.DataFrame:
-    values = {
-        "value": path.value,
-        "lower": np.nan if path.lower is None else path.lower,
-        "upper": np.nan if path.upper is None else path.upper,
-        "causal": path.causal,
-    }
+    values = {"value": path.value, **_band(path), "causal": path.causal}
     return pd.DataFrame(_keys(path, path.t, sample) | values)
 
 
@@ -62,33 +74,46 @@ def _surface_frame(surface: Surface, sample: Sample) -> pd.DataFrame:
     return pd.DataFrame(_keys(surface, np.tile(surface.t, periods), sample) | values)
 
 
-def wide(records: Records, sample: Sample, name: str) -> Any:
+def wide(records: Records, sample: Sample, name: str, episode_names: Sequence[str] = ()) -> Any:
     """Return the output called ``name`` in its natural shape."""
     if parameters := [record for record in records.parameters if record.name == name]:
         values = [p.value if p.text_value is None else p.text_value for p in parameters]
         return _table(name, [(p.block, p.label, p.sublabel) for p in parameters], values)
     if paths := [record for record in records.series if record.name == name]:
-        return _side_by_side(
-            paths, [pd.Series(p.value, _index(p, sample), name=name, copy=True) for p in paths]
-        )
+        lines = [pd.Series(path.value, path.t, name=name, copy=True) for path in paths]
+        return _on_time(_side_by_side(paths, lines), sample)
+    if curves := [record for record in records.curves if record.name == name]:
+        lines = [pd.Series(c.value, curve_index(c), name=name, copy=True) for c in curves]
+        return _side_by_side(curves, lines)
     if surfaces := [record for record in records.surfaces if record.name == name]:
         grids = [
-            pd.DataFrame(s.value.T, _index(s, sample), pd.Index(s.period, name="period"), copy=True)
+            pd.DataFrame(s.value.T, s.t, pd.Index(s.period, name="period"), copy=True)
             for s in surfaces
         ]
-        return _side_by_side(surfaces, grids)
+        return _on_time(_side_by_side(surfaces, grids), sample)
     if tests := [record for record in records.tests if record.name == name]:
         keys = [("", test.label, test.sublabel) for test in tests]
         return _table(name, keys, [test.statistic for test in tests])
-    if any(episode.name == name for episode in records.episodes):
+    if name in (*episode_names, *records.names("episodes")):
         episodes = tidy(records, sample, "episodes")
         return episodes[episodes["name"] == name].reset_index(drop=True)
     raise KeyError(unknown_name("output", name, records.names()))
 
 
-def _index(record: Series | Surface, sample: Sample) -> pd.Index[Any]:
-    name = "t" if sample.time is None else "time"
-    index: pd.Index[Any] = pd.Index(sample.axis(record.t), name=name)
+def _on_time(by_row: Any, sample: Sample) -> Any:
+    """Replace row numbers by the caller's labels, or else by the dates."""
+    t = by_row.index.to_numpy()
+    if sample.index is not None:
+        return by_row.set_axis(sample.index[np.searchsorted(sample.t, t)])
+    return by_row.set_axis(pd.Index(sample.axis(t), name="t" if sample.time is None else "time"))
+
+
+def curve_index(curve: Curve) -> pd.Index[Any]:
+    """Return a curve's x under the name of its axis; as integers, if all are whole."""
+    is_whole = (curve.x % 1 == 0).all() and np.abs(curve.x).max() < 2**53
+    index: pd.Index[Any] = pd.Index(
+        curve.x.astype(np.int64 if is_whole else np.float64), name=curve.axis
+    )
     return index
 
 
@@ -115,7 +140,7 @@ def _table(name: str, keys: Sequence[tuple[str, str, str]], values: Sequence[Any
     )
 
 
-def _side_by_side(records: Sequence[Series | Surface], parts: Sequence[Any]) -> Any:
+def _side_by_side(records: Sequence[Series | Surface | Curve], parts: Sequence[Any]) -> Any:
     keys = _used_levels([(r.label, r.sublabel) for r in records], ("label", "sublabel"))
     if keys is None:
         return parts[0]

@@ -37,7 +37,15 @@ def is_sequence(annotation: Any) -> bool:
 
 
 class Options(BaseModel):
-    """Base of every options model. A tuple option also takes comma-separated text."""
+    """Base of every options model. A tuple option also takes comma-separated text.
+
+    Examples
+    --------
+    >>> class Window(Options):
+    ...     window: int = Field(default=24, ge=3, description="Rows in each window.")
+    >>> Window.parse({"window": "12"}).window
+    12
+    """
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from comove.contract.alignment import Cells, Label, Labels, by_rows, frame_index, is_pandas
 from comove.contract.errors import PluginError
 from comove.contract.records import (
+    Curve,
     Doubt,
     Episode,
     Floats,
@@ -24,23 +26,35 @@ from comove.contract.records import (
 )
 from comove.contract.result import Result
 
-Label = str | int
-Labels = Label | Iterable[Label]
+__all__ = ["Label", "Labels", "Outputs", "frozen", "frozen_band", "stretches"]
 
 
 class Outputs:
     """Collects outputs, then makes the `Result`.
 
     ``label`` and ``sublabel`` are each one label, or a list that names an axis of the values:
-    ``out.parameter("beta", matrix, variables, range(1, rank + 1))``.
+    ``out.parameter("beta", matrix, variables, range(1, rank + 1))``. A pandas object whose index
+    is drawn from those labels, or from the frame's rows, is aligned; the rest goes by position.
+
+    Examples
+    --------
+    >>> out = Outputs()
+    >>> out.parameter("slope", [0.9, 1.1], ["gold", "silver"], std_error=[0.1, 0.2])
+    >>> out.test("zero", hypothesis="no slope", statistic=9.0, p_value=0.001, draws=999)
+    >>> result = out.result("related", headline="zero")
+    >>> result.rejects, float(result["slope"]["silver"])
+    (True, 1.1)
     """
 
     def __init__(self) -> None:
+        self._index = frame_index()
         self._parameters: list[Parameter] = []
         self._tests: list[HypothesisTest] = []
         self._series: list[Series] = []
         self._surfaces: list[Surface] = []
         self._episodes: list[Episode] = []
+        self._episode_names: dict[str, None] = {}
+        self._curves: list[Curve] = []
         self._warnings: list[str] = []
         self._doubts: list[Doubt] = []
         self.checks_run: set[str] = set()
@@ -56,14 +70,19 @@ class Outputs:
         std_error: ArrayLike = math.nan,
     ) -> None:
         """Add a number, a word, a vector or a matrix. ``block`` is a lag or a sub-period."""
-        values = np.asarray(value)
-        errors = np.broadcast_to(std_error, values.shape)
-        is_text = values.dtype.kind == "U"
-        for where, row, column in _cells(name, values.shape, label, sublabel):
-            number, text = (math.nan, str(values[where])) if is_text else (values[where], None)
-            self._parameters.append(
-                Parameter(name, row, column, str(block), float(number), float(errors[where]), text)
-            )
+        if all(isinstance(one, float) for one in (value, std_error)) and (
+            isinstance(label, str) and isinstance(sublabel, str)
+        ):
+            # A screen adds half a million of these, and arrays would make that ten times as slow.
+            key = (name, str(label), str(sublabel), str(block))
+            self._parameters.append(_parameter(key, value, std_error))
+            return
+        cells = Cells(name, label, sublabel)
+        values = cells.array(value)
+        errors = np.broadcast_to(cells.array(std_error), values.shape)
+        for where, row, column in cells.each(values.shape):
+            key = (name, row, column, str(block))
+            self._parameters.append(_parameter(key, values[where], errors[where]))
 
     def test(
         self,
@@ -103,24 +122,57 @@ class Outputs:
         label: Labels = "",
         sublabel: Labels = "",
         *,
-        t: int | ArrayLike = 0,
+        t: int | ArrayLike | None = None,
         lower: ArrayLike | None = None,
         upper: ArrayLike | None = None,
         causal: bool = False,
     ) -> None:
         """Add paths, with time on the first axis. ``t`` is the first row, or lists every row.
 
+        Without ``t``, a pandas index gives the rows, and other values start at row 0.
         ``causal`` promises that no value uses a later row, estimated parameters included.
         """
-        paths = np.asarray(values, dtype=np.float64)
-        rows = _rows(t, len(paths))
-        bands = [None if b is None else np.broadcast_to(b, paths.shape) for b in (lower, upper)]
-        for where, row, column in _cells(name, paths.shape[1:], label, sublabel):
-            pick: Any = (slice(None), *where)
-            low, high = (_band(None if band is None else band[pick]) for band in bands)
-            self._series.append(
-                Series(name, row, column, rows, frozen(paths[pick]), low, high, bool(causal))
-            )
+        if t is None:
+            t, values, (lower, upper) = by_rows(self._index, values, [lower, upper])
+        rows = _rows(t, len(np.asarray(values)))
+        for row, column, path, low, high in _paths(
+            Cells(name, label, sublabel), values, lower, upper
+        ):
+            self._series.append(Series(name, row, column, rows, path, low, high, bool(causal)))
+
+    def curve(
+        self,
+        name: str,
+        values: ArrayLike,
+        label: Labels = "",
+        sublabel: Labels = "",
+        *,
+        x: ArrayLike | None = None,
+        axis: str = "horizon",
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+    ) -> None:
+        """Add values over a number that is no date of the sample, with it on the first axis.
+
+        ``x`` is its first value, in steps of 1, or lists every value, rising. Without it, a pandas
+        index of numbers gives them, and other values start at 0. ``axis`` names the number.
+
+        Examples
+        --------
+        >>> out = Outputs()
+        >>> out.curve("decay", [0.5, 0.25, 0.125], x=1)
+        >>> out.result("fades")["decay"].to_dict()
+        {1: 0.5, 2: 0.25, 3: 0.125}
+        """
+        given: Any = values
+        if x is None and is_pandas(given) and given.index.dtype.kind in "iuf":
+            x = given.index.unique().sort_values()
+            _, values, (lower, upper) = by_rows(x, values, [lower, upper])
+        steps = frozen(_steps(x, len(np.asarray(values))))
+        for row, column, path, low, high in _paths(
+            Cells(name, label, sublabel), values, lower, upper
+        ):
+            self._curves.append(Curve(name, row, column, axis, steps, path, low, high))
 
     def surface(
         self,
@@ -130,11 +182,13 @@ class Outputs:
         sublabel: Label = "",
         *,
         period: ArrayLike,
-        t: int | ArrayLike = 0,
+        t: int | ArrayLike | None = None,
         threshold: ArrayLike = math.nan,
         reliable: ArrayLike = True,
     ) -> None:
         """Add a grid [period, time], with periods rising and one threshold for each."""
+        if t is None:
+            t, values, (reliable,) = by_rows(self._index, values, [reliable], axis=1)
         grid = frozen(values)
         self._surfaces.append(
             Surface(
@@ -150,9 +204,12 @@ class Outputs:
         )
 
     def episodes(
-        self, name: str, active: ArrayLike, label: Label = "", *, t: int | ArrayLike = 0
+        self, name: str, active: ArrayLike, label: Label = "", *, t: int | ArrayLike | None = None
     ) -> None:
         """Add an episode for each unbroken stretch in which ``active`` is true."""
+        if t is None:
+            t, active, _ = by_rows(self._index, active)
+        self._episode_names[name] = None
         flags = np.asarray(active, dtype=bool)
         rows = _rows(t, len(flags))
         for first, stop in stretches(flags):
@@ -213,7 +270,9 @@ class Outputs:
                 tuple(self._series),
                 tuple(self._surfaces),
                 tuple(self._episodes),
+                tuple(self._curves),
             ),
+            episode_names=tuple(self._episode_names),
             verdict=verdict,
             conclusion=conclusion,
             doubts=self.doubts,
@@ -249,29 +308,36 @@ def frozen(values: ArrayLike, dtype: type[np.generic] = np.float64) -> NDArray[A
     return array
 
 
-def _band(values: ArrayLike | None) -> Floats | None:
+def frozen_band(values: ArrayLike | None) -> Floats | None:
+    """Return a read-only copy, or None for a band that has no value."""
     return None if values is None or np.isnan(values).all() else frozen(values)
 
 
-def _rows(t: int | ArrayLike, count: int) -> Rows:
-    given = np.asarray(t)
-    return frozen(given + np.arange(count) if given.ndim == 0 else given, np.int64)
+def _rows(t: ArrayLike | None, count: int) -> Rows:
+    return frozen(_steps(t, count), np.int64)
 
 
-def _cells(
-    name: str, shape: tuple[int, ...], label: Labels, sublabel: Labels
-) -> Iterator[tuple[tuple[int, ...], str, str]]:
-    """Yield each cell's position and its two labels."""
-    axes = [
-        [((i,), str(item)) for i, item in enumerate(given)]
-        if isinstance(given, Iterable) and not isinstance(given, str)
-        else str(given)
-        for given in (label, sublabel)
+def _steps(first_or_all: ArrayLike | None, count: int) -> NDArray[Any]:
+    given = np.asarray(0 if first_or_all is None else first_or_all)
+    return given + np.arange(count) if given.ndim == 0 else given
+
+
+def _parameter(key: tuple[str, str, str, str], value: Any, std_error: Any) -> Parameter:
+    if isinstance(value, str):
+        return Parameter(*key, math.nan, float(std_error), str(value))
+    return Parameter(*key, float(value), float(std_error), None)
+
+
+def _paths(
+    cells: Cells, values: ArrayLike, lower: ArrayLike | None, upper: ArrayLike | None
+) -> Iterator[tuple[str, str, Floats, Floats | None, Floats | None]]:
+    """Yield the two labels, the values and the band of each path along the first axis."""
+    paths = np.asarray(cells.array(values, first_axis=1), dtype=np.float64)
+    bands = [
+        None if band is None else np.broadcast_to(cells.array(band, first_axis=1), paths.shape)
+        for band in (lower, upper)
     ]
-    expected = tuple(len(axis) for axis in axes if isinstance(axis, list))
-    if shape != expected:
-        raise PluginError(f"Output '{name}' has shape {shape}, but its labels call for {expected}.")
-    rows, columns = ([((), axis)] if isinstance(axis, str) else axis for axis in axes)
-    for row_position, row in rows:
-        for column_position, column in columns:
-            yield (*row_position, *column_position), row, column
+    for where, row, column in cells.each(paths.shape[1:]):
+        pick: Any = (slice(None), *where)
+        low, high = (frozen_band(None if band is None else band[pick]) for band in bands)
+        yield row, column, frozen(paths[pick]), low, high

@@ -14,7 +14,14 @@ _PERIOD = re.compile(r"\d{4}(-?Q[1-4]|-\d\d?(-\d\d?([T ]\d\d:\d\d(:\d\d(\.\d+)?)
 
 
 def row_name(index: pd.Index[Any], position: int) -> str:
-    """Name a row for a message: its date, or its number in undated data."""
+    """Name a row for a message: its date, or its number in undated data.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> row_name(pd.date_range("1990-01-31", periods=12, freq="ME"), 5)
+    '1990-06-30'
+    """
     label = index[position]
     if hasattr(label, "isoformat"):
         return str(label.isoformat()).removesuffix("T00:00:00")
@@ -25,6 +32,12 @@ def rows_between(index: pd.Index[Any], start: str | None, end: str | None) -> sl
     """Return the positions from the beginning of ``start`` to the close of ``end``.
 
     For undated data both are row numbers. ``None`` leaves that side open.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> rows_between(pd.date_range("1990-01-31", periods=12, freq="ME"), "1990Q2", "1990-08")
+    slice(3, 8, None)
     """
     first = 0 if start is None else int(index.searchsorted(_bounds(index, start)[0], "left"))
     stop = len(index) if end is None else int(index.searchsorted(_bounds(index, end)[1], "right"))

@@ -1,4 +1,4 @@
-"""The five kinds of output. Their fields are the columns of the SQL views."""
+"""The six kinds of output. Their fields are the columns of the SQL views."""
 
 from __future__ import annotations
 
@@ -73,6 +73,22 @@ class Episode(NamedTuple):
     last_t: int
 
 
+class Curve(NamedTuple):
+    """Values over rising numbers ``x`` that are no rows of the sample; ``axis`` names them."""
+
+    name: str
+    label: str
+    sublabel: str
+    axis: str
+    x: Floats
+    value: Floats
+    lower: Floats | None
+    upper: Floats | None
+
+
+Record = Parameter | HypothesisTest | Series | Surface | Episode | Curve
+
+
 class Doubt(NamedTuple):
     """A reason, found in these data, why the verdict may be wrong.
 
@@ -105,6 +121,7 @@ class Records(NamedTuple):
     series: tuple[Series, ...] = ()
     surfaces: tuple[Surface, ...] = ()
     episodes: tuple[Episode, ...] = ()
+    curves: tuple[Curve, ...] = ()
 
     def names(self, *kinds: str) -> list[str]:
         """List the outputs' names, of these kinds or of all."""
@@ -112,9 +129,7 @@ class Records(NamedTuple):
         return list(dict.fromkeys(record.name for record in records))
 
 
-def key_of(
-    record: Parameter | HypothesisTest | Series | Surface | Episode,
-) -> tuple[str | int, ...]:
+def key_of(record: Record) -> tuple[str | int, ...]:
     """Return what tells a record from the others of its kind."""
     if isinstance(record, Episode):
         return record.name, record.label, record.first_t, record.last_t

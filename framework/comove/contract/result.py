@@ -31,12 +31,16 @@ def unit_of(frequency: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The rows that were fitted: their positions ``t`` in the dataset, and their ISO times."""
+    """The rows that were fitted: their positions ``t`` in the dataset, and their ISO times.
+
+    ``index`` holds the caller's own label of each row, where the data came as a frame.
+    """
 
     variables: tuple[str, ...] = ()
     frequency: str = "undated"
     t: Rows = field(default_factory=lambda: np.empty(0, np.int64))
     time: NDArray[np.str_] | None = None
+    index: pd.Index[Any] | None = None
 
     def time_of(self, t: ArrayLike) -> NDArray[Any]:
         """Return the ISO time of each row, or None for undated data."""
@@ -81,6 +85,7 @@ class Result:
     finding: str = field(default="", repr=False)
     doubts: tuple[Doubt, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = ()
+    episode_names: tuple[str, ...] = field(default=(), repr=False)
     estimator: str = ""
     options: Mapping[str, Any] = field(default_factory=dict)
     sample: Sample = field(default_factory=Sample, repr=False)
@@ -137,8 +142,13 @@ class Result:
         """Dated episodes as a tidy frame."""
         return self._tidy("episodes")
 
+    @property
+    def curves(self) -> pd.DataFrame:
+        """Values over a horizon, or another number, as a tidy frame."""
+        return self._tidy("curves")
+
     def names(self) -> list[str]:
-        """List the names of the outputs."""
+        """List the names of the outputs that hold something."""
         return self.records.names()
 
     def __iter__(self) -> Iterator[str]:
@@ -148,10 +158,14 @@ class Result:
         return name in self.names()
 
     def __getitem__(self, name: str) -> Any:
-        """Return one output as a scalar, Series or wide DataFrame; of a test, its statistic."""
+        """Return one output as a scalar, Series or wide DataFrame; of a test, its statistic.
+
+        Paths are indexed by time, and curves by their x. Episodes come as a tidy frame, which is
+        empty if the estimator found none.
+        """
         from comove.contract.frames import wide
 
-        return wide(self.records, self.sample, name)
+        return wide(self.records, self.sample, name, self.episode_names)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Result):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from comove.contract.errors import PluginError
-from comove.contract.records import Records, Rows, key_of
+from comove.contract.records import Floats, Records, Rows, key_of
 from comove.contract.result import Result
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
@@ -50,8 +50,14 @@ def _problems(result: Result, rows: int) -> Iterator[str]:
         period = surface.period
         if not _rows_fit(surface.t, rows) or surface.value.shape != (period.size, surface.t.size):
             yield f"surface '{surface.name}' must be [period, t], with t from 0 to {rows - 1}"
-        if not (period.size and np.isfinite(period).all() and (np.diff(period) > 0).all()):
+        if not (period.size and _rises(period)):
             yield f"surface '{surface.name}' needs finite, rising periods"
+    for curve in records.curves:
+        x = curve.x
+        if not (x.size and x.shape == curve.value.shape and _rises(x)):
+            yield f"curve '{curve.name}' needs one finite, rising x for each value"
+        if not isinstance(curve.axis, str) or not curve.axis:
+            yield f"curve '{curve.name}' needs a name for its axis"
     for episode in records.episodes:
         if not 0 <= episode.first_t <= episode.last_t < rows:
             yield f"episode '{episode.name}' lies outside rows 0 to {rows - 1}"
@@ -70,6 +76,10 @@ def _naming_problems(records: Records) -> Iterator[str]:
     for name in records.names():
         if not isinstance(name, str) or not _NAME.fullmatch(name):
             yield f"the output name {name!r} must be letters, digits and underscores"
+
+
+def _rises(values: Floats) -> bool:
+    return bool(np.isfinite(values).all() and (np.diff(values) > 0).all())
 
 
 def _rows_fit(t: Rows, rows: int) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from comove.contract import DataError, OptionError, Result, unknown_name
+from comove.contract.frames import curve_index
 from comove.present.runs import describe_run, doubt_codes, flag_text
 from comove.present.tables import Table
 from comove.store.runs import Run
@@ -40,11 +41,11 @@ def side_by_side(pairs: Pairs) -> Table:
         if result.doubts:
             values["verdict", "doubts", ""] = doubt_codes(result)
         for test in result.records.tests:
-            labels = ", ".join(filter(None, test[1:3]))
+            labels = ", ".join(filter(None, [test.label, test.sublabel]))
             values["statistic", test.name, labels] = test.statistic
             values["p_value", test.name, labels] = test.p_value
         for p in result.records.parameters:
-            key = ("parameter", p.name, ", ".join(filter(None, p[1:4])))
+            key = ("parameter", p.name, ", ".join(filter(None, [p.label, p.sublabel, p.block])))
             values[key] = p.value if p.text_value is None else p.text_value
         columns.append(values)
     order = {"option": 0, "verdict": 1, "statistic": 2, "p_value": 2, "parameter": 3}
@@ -55,29 +56,24 @@ def side_by_side(pairs: Pairs) -> Table:
 
 
 def aligned_series(pairs: Pairs, names: Sequence[str], labels: Sequence[str] = ()) -> pd.DataFrame:
-    """Align the series with these names by date: a column for each run and label.
+    """Align the series with these names by date: a column for each run and label. Curves go by x.
 
     Dated runs line up by the periods of the coarsest of them, whichever day stamps a period; a
     finer run gives its last value in each.
     """
+    curves = [name for _, result in pairs for name in result.records.names("curves")]
+    series = [name for _, result in pairs for name in result.records.names("series")]
+    _require("series", names, [*series, *curves])
+    if not set(names) <= set(series):
+        if not set(names) <= set(curves):
+            raise OptionError("A series over time and a curve share no axis. Compare each alone.")
+        return _aligned_curves(_chosen(pairs, "curves", names, labels))
     frequencies = {result.sample.frequency for _, result in pairs}
     if "undated" in frequencies and len({run.dataset.content_hash for run, _ in pairs}) > 1:
         raise DataError("Runs on undated data can be aligned only with runs on the same dataset.")
-    paths = [(run, result, path) for run, result in pairs for path in result.records.series]
-    _require("series", names, [path.name for *_, path in paths])
-    paths = [each for each in paths if each[2].name in names]
-    _require("label", labels, [path.label for *_, path in paths])
-    paths = [each for each in paths if not labels or each[2].label in ("", *labels)]
-    if lacking := {run.id for run, _ in pairs} - {run.id for run, *_ in paths}:
-        raise OptionError(
-            f"Run {min(lacking)} has no such series; 'comove show {min(lacking)}' lists its own. "
-            "Repeat --series or --label to name one for each run."
-        )
     columns = {
-        " ".join(filter(None, [f"run {run.id}", *path[:3]])): pd.Series(
-            path.value, result.sample.axis(path.t)
-        )
-        for run, result, path in paths
+        title: pd.Series(path.value, result.sample.axis(path.t))
+        for title, (result, path) in _chosen(pairs, "series", names, labels).items()
     }
     frame = pd.concat(columns, axis=1, sort=True)
     if not isinstance(frame.index, pd.DatetimeIndex):
@@ -93,6 +89,39 @@ def aligned_series(pairs: Pairs, names: Sequence[str], labels: Sequence[str] = (
         stamps = frame.index.to_series().groupby(periods).max()
         frame = frame.groupby(periods).last().set_axis(pd.DatetimeIndex(stamps))
     return frame.rename_axis("time")
+
+
+def _chosen(
+    pairs: Pairs, kind: str, names: Sequence[str], labels: Sequence[str]
+) -> dict[str, tuple[Result, Any]]:
+    """Return each run's outputs of these names and labels, by the title of their column."""
+    named = [
+        (run, result, path)
+        for run, result in pairs
+        for path in getattr(result.records, kind)
+        if path.name in names
+    ]
+    _require("label", labels, [path.label for *_, path in named])
+    paths = [(run, result, p) for run, result, p in named if not labels or p.label in ("", *labels)]
+    if lacking := {run.id for run, _ in pairs} - {run.id for run, *_ in paths}:
+        raise OptionError(
+            f"Run {min(lacking)} has no such series; 'comove show {min(lacking)}' lists its own. "
+            "Repeat --series or --label to name one for each run."
+        )
+    return {
+        " ".join(filter(None, [f"run {run.id}", p.name, p.label, p.sublabel])): (result, p)
+        for run, result, p in paths
+    }
+
+
+def _aligned_curves(chosen: dict[str, tuple[Result, Any]]) -> pd.DataFrame:
+    axes = list(dict.fromkeys(curve.axis for _, curve in chosen.values()))
+    if len(axes) > 1:
+        raise OptionError(f"The curves have different axes: {', '.join(axes)}. Compare each alone.")
+    if len({result.sample.frequency for result, _ in chosen.values()}) > 1:
+        warnings.warn(f"The runs differ in frequency, so their {axes[0]} may too.", stacklevel=3)
+    columns = {title: pd.Series(c.value, curve_index(c)) for title, (_, c) in chosen.items()}
+    return pd.concat(columns, axis=1, sort=True)
 
 
 def _require(kind: str, asked: Sequence[str], known: Sequence[str]) -> None:
@@ -123,6 +152,9 @@ def overlay(frame: pd.DataFrame, names: Sequence[str], like: Result) -> Figure:
         for title, column in frame.items():
             axes.plot(column.dropna(), label=title)
         axes.set_ylabel(", ".join(names).replace("_", " "))
-        plotting.time_axis(axes, like)
+        if isinstance(frame.index, pd.DatetimeIndex) or frame.index.name == "t":
+            plotting.time_axis(axes, like)
+        else:
+            axes.set_xlabel(str(frame.index.name))
         plotting.legend(axes)
     return figure

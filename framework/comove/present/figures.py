@@ -18,6 +18,7 @@ from matplotlib.text import Text
 
 from comove import atomic, plotting
 from comove.contract import OptionError, Result, unknown_name
+from comove.contract.records import Record, key_of
 from comove.present.text import for_xml, printable
 from comove.registry import Registry
 
@@ -52,7 +53,7 @@ def new_figure(title: str) -> Figure:
 
 
 def draw(result: Result, registry: Registry, series: str | None = None) -> Figure:
-    """Draw a result, or only its series or surface called ``series``."""
+    """Draw a result, or only its series, surface or curve called ``series``."""
     variables = textwrap.shorten(", ".join(result.sample.variables), 70, placeholder=" ...")
     title = f"{result.estimator} on {variables}: {result.verdict}"
     with styled():
@@ -69,7 +70,7 @@ def draw(result: Result, registry: Registry, series: str | None = None) -> Figur
                     stacklevel=2,
                 )
         figure = new_figure(title)
-        _draw_default(result, figure, series)
+        draw_default(result, figure, series)
         return figure
 
 
@@ -96,38 +97,57 @@ def save(figure: Figure, path: Path) -> None:
     atomic.write_bytes(path, render(figure, kind))
 
 
-def _draw_default(result: Result, figure: Figure, only: str | None) -> None:
+def draw_default(result: Result, figure: Figure, only: str | None = None) -> None:
+    """Draw the surfaces, series and curves, or ``only`` one; failing those, tests or parameters."""
     records = result.records
     surfaces = [s for s in records.surfaces if only in (None, s.name)][: _MOST_PANELS // 2]
     names = [name for name in records.names("series") if only in (None, name)]
-    names = names[: _MOST_PANELS - len(surfaces)]
-    if not surfaces and not names:
+    curves = [name for name in records.names("curves") if only in (None, name)]
+    curves = curves[: _MOST_PANELS // 2 if surfaces or names else _MOST_PANELS]
+    names = names[: _MOST_PANELS - len(surfaces) - len(curves)]
+    timed = len(surfaces) + len(names)
+    count = timed + len(curves)
+    if not count:
         if only is not None:
-            raise OptionError(unknown_name("series", only, records.names("series", "surfaces")))
+            known = records.names("series", "surfaces", "curves")
+            raise OptionError(unknown_name("series", only, known))
         _draw_bars(result, figure.subplots())
         return
-    count = len(surfaces) + len(names)
-    panels = plotting.panels(figure, count, height=3.6 if count == 1 else 2.2)
+    figure.set_size_inches(plotting.WIDTH, 0.8 + count * (3.6 if count == 1 else 2.2))
+    panels = list(figure.subplots(count, 1, squeeze=False)[:, 0])
+    for axes in panels[: max(timed - 1, 0)]:
+        axes.sharex(panels[timed - 1])
+        axes.tick_params(labelbottom=False)
+    for axes, name in zip(panels[timed:], curves, strict=True):
+        plotting.draw_curves(axes, result, name)
+        plotting.legend(axes)
     for axes, surface in zip(panels, surfaces, strict=False):
         plotting.draw_surface(axes, result, surface)
-        axes.set_title(" ".join(surface[:3]))
-    for axes, name in zip(panels[len(surfaces) :], names, strict=True):
+        axes.set_title(_title(surface))
+    for axes, name in zip(panels[len(surfaces) : timed], names, strict=True):
         plotting.draw_series(axes, result, name)
         plotting.shade_episodes(axes, result)
         plotting.legend(axes)
 
 
+def _title(record: Record) -> str:
+    return " ".join(str(part) for part in key_of(record) if part)
+
+
 def _draw_bars(result: Result, axes: Axes) -> None:
     records = result.records
-    bars = [(" ".join(t[:3]), t.p_value) for t in records.tests if np.isfinite(t.p_value)]
+    bars = [(_title(t), t.p_value) for t in records.tests if np.isfinite(t.p_value)]
+    if len(bars) > _MOST_BARS:
+        bars.sort(key=lambda bar: bar[1])
+        axes.set_title(f"The {_MOST_BARS} smallest of {len(bars):,} p-values")
     if bars:
         axes.set(xlabel="p-value", ylabel="Test", xlim=(0, 1))
         axes.axvline(result.significance, color=plotting.GREY, linestyle="--")
     else:
-        bars = [(" ".join(p[:4]), p.value) for p in records.parameters if np.isfinite(p.value)]
+        bars = [(_title(p), p.value) for p in records.parameters if np.isfinite(p.value)]
         axes.set(xlabel="Value", ylabel="Parameter")
     bars = bars[:_MOST_BARS]
     drawn = axes.barh(range(len(bars)), [value for _, value in bars], color=plotting.COLORS[0])
     axes.bar_label(drawn, fmt="%.3g", padding=3)
-    axes.set_yticks(range(len(bars)), [name.strip() for name, _ in bars])
+    axes.set_yticks(range(len(bars)), [name for name, _ in bars])
     axes.invert_yaxis()

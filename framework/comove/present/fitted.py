@@ -17,6 +17,14 @@ class FittedResult(Result):
     """The Result that users get: it adds a summary, a plot and a notebook view.
 
     ``notes`` says what `comove.fit` chose or skipped in reading a file or an untidy frame.
+
+    Examples
+    --------
+    >>> import comove
+    >>> result = comove.fit("johansen", "crude", transform="log", bootstrap=99)
+    >>> result["spread"].shape
+    (393, 1)
+    >>> result.plot().savefig("johansen.png")
     """
 
     notes: tuple[str, ...] = ()
@@ -35,7 +43,7 @@ class FittedResult(Result):
         return summary(self, format, notes=self.notes)
 
     def plot(self, series: str | None = None) -> Figure:
-        """Draw the estimator's figure, or one named series or surface."""
+        """Draw the estimator's figure, or one named series, surface or curve."""
         from comove.present.figures import draw
 
         return draw(self, self.registry or Registry.installed(), series)

@@ -1,39 +1,22 @@
-"""An options model in words, for help texts and the manual."""
+"""Estimators and their options as tables, for help texts and the manual."""
 
 from __future__ import annotations
 
-from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
-
-from comove.contract import Options
-from comove.present.tables import Table
-
-_WORDS = {int: "INTEGER", float: "NUMBER", str: "TEXT", bool: "true|false"}
+from comove.contract import Estimator, Options
+from comove.contract.option_words import default_text, values_of
+from comove.present.tables import Table, render
 
 
-def values_of(annotation: Any) -> list[str]:
-    """Name what an option of this type takes: words to type, or kinds in capitals."""
-    origin, parts = get_origin(annotation), get_args(annotation)
-    if origin is Literal:
-        return [str(part) for part in parts]
-    if origin is Annotated:
-        return values_of(parts[0])
-    if origin in (Union, UnionType):
-        return list(dict.fromkeys(v for p in parts if p is not NoneType for v in values_of(p)))
-    if origin in (tuple, list):
-        return [f"{values_of(parts[0])[0] if parts else 'TEXT'},..."]
-    return [_WORDS.get(annotation, "JSON")]
+class Estimators(dict[str, Estimator]):
+    """Estimators by name. It prints as a table."""
 
+    def table(self) -> Table:
+        """List each one's name, version, question and topic."""
+        rows = [(e.name, e.version, e.question, e.topic) for e in self.values()]
+        return Table(("name", "version", "question", "topic"), rows)
 
-def default_text(model: type[Options], name: str) -> str:
-    """Write an option's default; empty if it has none to speak of."""
-    field = model.model_fields[name]
-    if field.is_required():
-        return "required"
-    value = field.get_default(call_default_factory=True)
-    if isinstance(value, tuple | list):
-        return ",".join(map(str, value))
-    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+    def __repr__(self) -> str:
+        return "".join(render(self.table())).rstrip()
 
 
 def options_table(model: type[Options]) -> Table:

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from comove.contract import Options, Result
+from comove.contract.errors import listed
 from comove.present.tables import Table
 from comove.registry import Registry
 from comove.store.runs import Run
@@ -35,21 +36,24 @@ class VerdictRow(NamedTuple):
     p_value: float | None
     conclusion: str
     doubts: str
+    topic: str
 
 
 def verdict_row(run: Run, result: Result, registry: Registry) -> VerdictRow:
     """Return one line of `verdict_table`."""
+    estimator = registry.estimators.get(result.estimator)
     untested = result.hypothesis is not None and not result.calibrated
     return VerdictRow(
         run.id,
         run.estimator,
-        ", ".join(result.sample.variables),
+        listed(result.sample.variables),
         question_of(registry, result),
         result.published_verdict or "n/a",
         f"{result.verdict} (uncalibrated)" if untested else result.verdict,
         result.p_value,
         result.conclusion,
         doubt_codes(result),
+        estimator.topic if estimator else "",
     )
 
 
@@ -88,7 +92,7 @@ def describe_run(run: Run, result: Result | None) -> dict[str, Any]:
         "estimator_version": recipe.estimator_version,
         "dataset": run.dataset.name,
         "dataset_version": run.dataset.version,
-        "variables": list(recipe.selection.columns),
+        "variables": list(found.sample.variables or recipe.selection.columns),
         "first_time": None if times is None else str(times[0]),
         "last_time": None if times is None else str(times[-1]),
         "transform": ",".join(recipe.selection.transform_arguments),

@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
+import heapq
+import math
 import textwrap
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from comove.contract import OptionError, Result, unknown_name
+from comove.contract.errors import listed
 from comove.contract.records import HypothesisTest, Parameter
 from comove.present.tables import Estimate, Table, display, render
 from comove.present.text import for_latex, for_markdown, printable
 
 _MOST_EPISODES = 30
+_MOST_TESTS = 200
+_TESTS_OF_A_SCREEN = 30
+_MOST_CELLS = 2000
 _WRAP = 100
 
 
 def heading(result: Result) -> str:
     """Name the method, the variables and the span."""
     sample = result.sample
-    text = f"{result.estimator} on {', '.join(sample.variables)}"
+    text = f"{result.estimator} on {listed(sample.variables)}"
     if not sample.t.size:
         return text
     first, last = (sample.t if sample.time is None else sample.time)[[0, -1]]
@@ -52,9 +59,9 @@ def tables(result: Result) -> list[Table]:
     """Return the tests, the parameters in their natural shapes, and the episodes."""
     records, found = result.records, []
     if records.tests:
-        rows = [(*test[:-1], test.draws or None) for test in records.tests]
-        found.append(Table(("test", *HypothesisTest._fields[1:]), rows, "Tests"))
-    found += _parameter_tables(records.parameters)
+        found.append(_test_table(result))
+    too_large = _large_parameters(result)
+    found += _parameter_tables([p for p in records.parameters if p.name not in too_large])
     if records.episodes:
         shown = records.episodes[:_MOST_EPISODES]
         title = "Episodes"
@@ -70,7 +77,8 @@ def tables(result: Result) -> list[Table]:
 
 def paths_line(result: Result) -> str:
     """List the outputs that are too long to print."""
-    kinds = {kind: result.records.names(kind) for kind in ("series", "surfaces")}
+    kinds = {kind: result.records.names(kind) for kind in ("series", "surfaces", "curves")}
+    kinds["parameters too large to print"] = _large_parameters(result)
     return " ".join(f"{k.capitalize()}: {', '.join(names)}." for k, names in kinds.items() if names)
 
 
@@ -98,6 +106,26 @@ def summary(
     return "\n\n".join(filter(None, blocks))
 
 
+def _test_table(result: Result) -> Table:
+    tests, title = list(result.records.tests), "Tests"
+    if len(tests) > _MOST_TESTS:
+        title += f" (of {len(tests):,}, the headline and those with the smallest p-values)"
+        headline = (result.headline, result.headline_label)
+        tests = heapq.nsmallest(
+            _TESTS_OF_A_SCREEN,
+            tests,
+            key=lambda t: ((t.name, t.label) != headline, math.isnan(t.p_value), t.p_value),
+        )
+    rows = [(test._asdict() | {"draws": test.draws or None}).values() for test in tests]
+    columns = ["test" if name == "name" else name for name in HypothesisTest._fields]
+    return Table(columns, [list(row) for row in rows], title)
+
+
+def _large_parameters(result: Result) -> list[str]:
+    sizes = Counter(parameter.name for parameter in result.records.parameters)
+    return [name for name, size in sizes.items() if size > _MOST_CELLS]
+
+
 def _cell(parameter: Parameter | None) -> Estimate | str | None:
     if parameter is None:
         return None
@@ -115,7 +143,11 @@ def _parameter_tables(parameters: Sequence[Parameter]) -> Iterator[Table]:
     groups: dict[str, list[Parameter]] = {}
     for parameter in parameters:
         groups.setdefault(parameter.name, []).append(parameter)
-    scalars = [group[0] for group in groups.values() if not any(any(p[1:4]) for p in group)]
+    scalars = [
+        group[0]
+        for group in groups.values()
+        if not any(p.label or p.sublabel or p.block for p in group)
+    ]
     if scalars:
         rows = [(parameter.name, display(_cell(parameter))) for parameter in scalars]
         yield Table(("parameter", "value"), rows, _title("Parameters", scalars))

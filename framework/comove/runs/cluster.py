@@ -41,8 +41,11 @@ class _Data(WorkerPlugin):
 
 
 def _versions() -> dict[str, str]:
-    estimators = _registry().estimators
-    return {"comove": __version__} | {name: each.version for name, each in estimators.items()}
+    versions = {"comove": __version__}
+    for name, estimator in _registry().estimators.items():
+        with suppress(PluginError):  # It lacks one that it uses, and so counts as absent.
+            versions[name] = _registry().version_of(estimator)
+    return versions
 
 
 def _remote(name: str) -> Callable[..., Any]:

@@ -79,7 +79,7 @@ class _Block:
                     estimator, available, options, seed=seed, columns=free[:size], **choices
                 )
                 request.check_memory(rows)
-                recipe = recipe_for(request, self.dataset)
+                recipe = recipe_for(request, self.dataset, self.registry)
                 for chosen in [free[:size]] if samples else self._column_sets(free, size):
                     columns = (*chosen, *dict.fromkeys(named))
                     kinds = tuple(transforms[name] for name in columns)
@@ -150,7 +150,9 @@ def plan_experiment(
     def all_runs() -> Iterator[Planned]:
         return (run for block in blocks for run in block.planned())
 
-    versions = {s.estimator: registry.estimator(s.estimator).version for s in file.runs}
+    versions = {
+        s.estimator: registry.version_of(registry.estimator(s.estimator)) for s in file.runs
+    }
     return Plan(list(sources.values()), all_runs, sum(1 for _ in all_runs()), versions, name)
 
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from numbers import Integral
 from typing import Any
 
+import pandas as pd
 from threadpoolctl import ThreadpoolController
 
 from comove.contract import (
@@ -20,17 +21,22 @@ from comove.contract import (
     Options,
     PluginError,
     Result,
+    unknown_name,
 )
+from comove.contract.alignment import fitting
 from comove.contract.context import Progress
 from comove.contract.outputs import frozen
-from comove.contract.records import Doubt, Records, Rows
+from comove.contract.records import Doubt, Rows
 from comove.contract.result import unit_of
 from comove.contract.validation import validate
+from comove.data.coverage import covering
 from comove.data.dataset import Dataset
 from comove.data.selection import Prepared, Selection, prepare
+from comove.registry import Registry, installed
 from comove.runs.cautions import data_cautions, with_data_doubts
 from comove.runs.memory import MEMORY_VARIABLE, memory_limit
 
+CHOICES = ("columns", "start", "end", "transform", "close_gaps", "seed")
 MAX_SEED = 2**63 - 1
 
 
@@ -74,13 +80,22 @@ class Request:
 
 
 def split_keywords(
-    estimator: Estimator, keywords: Mapping[str, Any]
+    estimator: Estimator, keywords: Mapping[str, Any], also: Sequence[str] = ()
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Part a call's keywords into the estimator's options and the framework's own choices."""
-    options = dict(keywords)
-    ours = {"columns", "start", "end", "transform", "seed", "close_gaps"}
-    ours -= set(estimator.options_model.model_fields)
-    choices = {name: options.pop(name) for name in ours & set(options)}
+    """Part a call's keywords into the estimator's options and the framework's own choices.
+
+    ``also`` names the caller's other keywords, which may be suggested for a misspelt one.
+    """
+    options, fields = dict(keywords), estimator.options_model.model_fields
+    if options.get("close_gaps") is None:
+        options.pop("close_gaps", None)
+    for name in options:
+        if name.replace("-", "_") not in (*fields, *CHOICES, "options"):
+            others = [each for each in (*CHOICES, "jobs", *also) if each != name]
+            raise OptionError(unknown_name("option", name, [*fields, *others]))
+    choices = {
+        name: options.pop(name) for name in CHOICES if name in options and name not in fields
+    }
     return {**(options.pop("options", None) or {}), **options}, choices
 
 
@@ -103,11 +118,21 @@ def _thread_pools() -> Any:
 
 
 def compute(
-    request: Request, dataset: Dataset, *, jobs: int = 1, on_progress: Progress | None = None
+    request: Request,
+    dataset: Dataset,
+    *,
+    jobs: int = 1,
+    on_progress: Progress | None = None,
+    registry: Registry | None = None,
+    origin: Context | None = None,
 ) -> Result:
-    """Fit, and return a checked Result whose rows are the dataset's."""
+    """Fit, and return a checked Result whose rows are the dataset's.
+
+    ``registry`` holds the estimators that this one uses; by default, the installed ones do.
+    ``origin`` says how a calling estimator's columns, which the dataset holds, were transformed.
+    """
     estimator = request.estimator
-    prepared = prepare(dataset, request.selection)
+    request, prepared = _prepared(request, dataset)
     rows = len(prepared.frame)
     if rows < estimator.needs.min_rows:
         raise DataError(
@@ -121,11 +146,19 @@ def compute(
         for name, kind in transforms.items()
         if kind.endswith("diff")
     }
+    if origin is not None:
+        transforms |= {
+            n: kind for n, kind in origin.transforms.items() if transforms.get(n) == "none"
+        }
+        first_values = {**origin.first_values, **first_values}
     unit = unit_of(dataset.frequency)
-    context = Context(request.seed, jobs, unit, on_progress, transforms, first_values)
+    fitter = partial(fit_within, estimator, prepared.frame, registry)
+    context = Context(
+        request.seed, jobs, unit, on_progress, transforms, first_values, fitter=fitter
+    )
     try:
         # One BLAS thread: sums then add up in one order, whatever the number of cores.
-        with _thread_pools().limit(limits=1):
+        with _thread_pools().limit(limits=1), fitting(prepared.frame.index):
             returned = estimator.fit(prepared.frame, request.options, context)
             result = validate(returned, rows, estimator.name)
             result = with_data_doubts(result, estimator, request.options, prepared.frame, context)
@@ -137,6 +170,59 @@ def compute(
             "Run it with --debug and tell its author."
         ) from error
     return _placed(result, request, prepared)
+
+
+def _prepared(request: Request, dataset: Dataset) -> tuple[Request, Prepared]:
+    """Cut out the sample. The request comes back with the columns that are in it."""
+    needs = request.estimator.needs
+    if not needs.wide:
+        return request, prepare(dataset, request.selection)
+    named = request.options.named_columns()
+    selection, left_out = covering(dataset, request.selection, needs.min_columns, named)
+    prepared = prepare(dataset, selection)
+    notes = (*left_out, *prepared.notes)
+    return replace(request, selection=selection), prepared._replace(notes=notes)
+
+
+def fit_within(
+    caller: Estimator,
+    callers_frame: pd.DataFrame,
+    registry: Registry | None,
+    context: Context,
+    name: str,
+    frame: pd.DataFrame,
+    keywords: Mapping[str, Any],
+) -> Result:
+    """Do the work of `Context.fit` for ``caller``."""
+    if name not in caller.uses:
+        raise PluginError(
+            f"Estimator '{caller.name}' broke the contract: it fits '{name}', which is not in its "
+            "uses. Tell its author."
+        )
+    estimator = (registry or installed()).estimator(name)
+    table = pd.DataFrame(frame).rename(columns=str).astype(float)
+    index = table.index
+    in_order = index.is_monotonic_increasing and index.is_unique
+    is_dated = isinstance(index, pd.DatetimeIndex) and index.tz is None and in_order
+    dataset = Dataset(table if is_dated else table.reset_index(drop=True))
+    options, choices = split_keywords(estimator, keywords)
+    # The caller's sample has passed the check for gaps, or was joined across them on request.
+    choices = {"seed": context.seed, "close_gaps": True} | choices
+    request = Request.resolve(estimator, list(table.columns), options, **choices)
+    unchanged = {
+        column: kind
+        for column, kind in context.transforms.items()
+        if column in table and table[column].equals(callers_frame[column])
+    }
+    result = compute(
+        request,
+        dataset,
+        jobs=context.jobs,
+        on_progress=context.on_progress,
+        registry=registry,
+        origin=replace(context, transforms=unchanged),
+    )
+    return replace(result, sample=replace(result.sample, index=index[result.sample.t]))
 
 
 def _placed(result: Result, request: Request, prepared: Prepared) -> Result:
@@ -154,12 +240,10 @@ def _placed(result: Result, request: Request, prepared: Prepared) -> Result:
 
     own, selection = result.records, request.selection
     cautions = data_cautions(request.estimator, request.options, selection)
-    records = Records(
-        own.parameters,
-        own.tests,
-        tuple(path._replace(t=rows(path.t)) for path in own.series),
-        tuple(surface._replace(t=rows(surface.t)) for surface in own.surfaces),
-        tuple(
+    records = own._replace(
+        series=tuple(path._replace(t=rows(path.t)) for path in own.series),
+        surfaces=tuple(surface._replace(t=rows(surface.t)) for surface in own.surfaces),
+        episodes=tuple(
             e._replace(first_t=int(position[e.first_t]), last_t=int(position[e.last_t]))
             for e in own.episodes
         ),

@@ -6,13 +6,22 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from comove.contract import ComoveError, DataError, Estimator, OptionError, unknown_name
+from comove.contract import (
+    ComoveError,
+    DataError,
+    Estimator,
+    OptionError,
+    PluginError,
+    unknown_name,
+)
+from comove.contract.errors import listed
 from comove.contract.options import split_list
+from comove.data.coverage import covering
 from comove.data.selection import Selection, Transform, prepare, transforms_asked
-from comove.registry import Registry
+from comove.registry import EstimatorLike, Registry
 from comove.runs import batch
 from comove.runs.batch import Plan, Planned
-from comove.runs.fitting import Request
+from comove.runs.fitting import CHOICES, Request
 from comove.runs.sources import Source
 from comove.runs.tasks import recipe_for
 from comove.store import runs
@@ -28,7 +37,10 @@ _FORMS = {
 
 @dataclass(frozen=True)
 class Study:
-    """What a study chose, ran and skipped. ``skipped`` and ``failed`` give reasons by method."""
+    """What a study chose, ran and skipped. ``skipped`` and ``failed`` give reasons by method.
+
+    ``run_ids`` lists the finished runs, and ``choices`` says how the data were taken.
+    """
 
     dataset: str
     choices: tuple[str, ...]
@@ -41,10 +53,10 @@ def plan_study(
     source: Source,
     registry: Registry,
     *,
-    estimators: str | Sequence[str] = (),
+    estimators: EstimatorLike | Iterable[EstimatorLike] = (),
     transform: Transform = None,
     seed: int = 0,
-    columns: str | Sequence[str] | None = None,
+    columns: str | Iterable[str] | None = None,
     start: object = None,
     end: object = None,
     close_gaps: bool = False,
@@ -59,50 +71,51 @@ def plan_study(
         "close_gaps": close_gaps,
     }
     plain = Selection.resolve(source.columns, **choices)
+    chosen, skipped = _chosen(registry, estimators, len(plain.columns))
+    left_out: tuple[str, ...] = ()
     if len(plain.columns) > MAX_COLUMNS:
-        raise DataError(
-            f"A study takes at most {MAX_COLUMNS} columns, and there are {len(plain.columns)}. "
-            "Choose some with --columns, or screen them all with an experiment."
-        )
+        least = min(estimator.needs.min_columns for estimator in chosen)
+        plain, left_out = covering(dataset, plain, least)
     prepared = prepare(dataset, plain)
     positive = [name for name in plain.columns if (prepared.frame[name] > 0).all()]
     levels = _levels(source.columns, plain.columns, positive, transform)
     prepare(dataset, replace(plain, transforms=tuple(levels.values())))
-    names = split_list(estimators) if isinstance(estimators, str) else estimators
-    chosen = [registry.estimator(name) for name in names] or list(registry.estimators.values())
     offered = {
         name for each in registry.estimators.values() for name in each.options_model.model_fields
     }
     for name in options:
         if name not in offered:
-            raise OptionError(unknown_name("option", name, sorted(offered)))
-    planned, skipped, said = [], [], [*prepared.notes, _logs_note(levels)]
+            raise OptionError(
+                unknown_name("option", name, [*sorted(offered), *CHOICES, "estimators", "jobs"])
+            )
+    planned, said, rows = [], [*left_out, *prepared.notes, _logs_note(levels)], len(prepared.frame)
     for estimator in chosen:
         needs, fields = estimator.needs, estimator.options_model.model_fields
         own = {name: value for name, value in options.items() if name in fields}
         transforms = {name: _FORMS[needs.form][kind] for name, kind in levels.items()}
         try:
-            sets = _column_sets(estimator, plain.columns, positive, len(prepared.frame))
+            sets = _column_sets(estimator, plain.columns, positive, rows)
             requests = [
                 Request.resolve(
                     estimator,
                     source.columns,
-                    own,
+                    _study_options(estimator, rows, len(each)) | own,
                     seed=seed,
                     transform=transforms,
                     **choices | {"columns": each},
                 )
                 for each in sets
             ]
+            planned += [Planned(0, recipe_for(request, dataset, registry)) for request in requests]
         except ComoveError as error:
             skipped.append(f"{estimator.name}: {error}")
             continue
-        planned += [Planned(0, recipe_for(request, dataset)) for request in requests]
-        on = "; ".join(", ".join(each) for each in sets)
+        on = "; ".join(map(listed, sets))
         said.append(f"{estimator.name}: {_form_name(transforms.values())} of {on}")
     if not planned:
         raise DataError("\n  ".join(["No estimator applies to these data.", *skipped]))
-    plan = Plan([source], lambda: planned, len(planned), {}, f"study of {source.name}")
+    versions = {run.recipe.estimator: run.recipe.estimator_version for run in planned}
+    plan = Plan([source], lambda: planned, len(planned), versions, f"study of {source.name}")
     return plan, Study(source.name, tuple(said), tuple(skipped))
 
 
@@ -115,11 +128,42 @@ def conclude(database: Database, study: Study, tally: batch.Tally) -> Study:
             if run.status == runs.DONE:
                 done.append(run_id)
             else:
-                reason = (
-                    f"{run.estimator} on {', '.join(run.recipe.selection.columns)}: {run.error}"
-                )
+                reason = f"{run.estimator} on {listed(run.recipe.selection.columns)}: {run.error}"
                 (skipped if state == batch.REFUSED else failed).append(reason)
     return replace(study, run_ids=tuple(done), skipped=tuple(skipped), failed=tuple(failed))
+
+
+def _chosen(
+    registry: Registry, asked: EstimatorLike | Iterable[EstimatorLike], columns: int
+) -> tuple[list[Estimator], list[str]]:
+    """Return the estimators to run, and why any others are skipped."""
+    if isinstance(asked, str):
+        asked = split_list(asked)
+    given = [asked] if isinstance(asked, Estimator | type) else asked
+    named = [registry.resolve(each) for each in given]
+    chosen = named or [each for each in registry.estimators.values() if each.in_study]
+    if columns <= MAX_COLUMNS:
+        return chosen, []
+    if not any(each.needs.wide for each in chosen):
+        raise DataError(
+            f"A study takes at most {MAX_COLUMNS} columns, and there are {columns}. "
+            "Choose some with --columns, or screen them all with an experiment."
+        )
+    why = f"A study gives it at most {MAX_COLUMNS} columns, and there are {columns}."
+    narrow = [each.name for each in chosen if not each.needs.wide]
+    skipped = [f"{', '.join(narrow)}: {why} Choose some with --columns."] if narrow else []
+    return [each for each in chosen if each.needs.wide], skipped
+
+
+def _study_options(estimator: Estimator, rows: int, columns: int) -> dict[str, Any]:
+    try:
+        return dict(estimator.study_options(rows, columns))
+    except ComoveError:
+        raise
+    except Exception as error:
+        raise PluginError(
+            f"Its study_options crashed with {type(error).__name__}: {error}. Tell its author."
+        ) from error
 
 
 def _levels(
@@ -137,8 +181,8 @@ def _levels(
 
 
 def _logs_note(levels: Mapping[str, str]) -> str:
-    logged = ", ".join(name for name, kind in levels.items() if kind == "log")
-    plain = ", ".join(name for name, kind in levels.items() if kind == "none")
+    logged = listed([name for name, kind in levels.items() if kind == "log"])
+    plain = listed([name for name, kind in levels.items() if kind == "none"])
     sentences = [
         f"Taken as prices, and so in logs: {logged}." if logged else "",
         f"Taken as they are: {plain}." if plain else "",
@@ -166,6 +210,6 @@ def _column_sets(
         raise DataError(f"It needs {needs.min_columns} {which}, and there are {len(usable)}.")
     if needs.max_columns == 1:
         return [[name] for name in usable]
-    if len(usable) > 2 and (needs.pairs or needs.max_columns == 2):
+    if len(usable) > 2 and not needs.wide and (needs.pairs or needs.max_columns == 2):
         return [[usable[0], other] for other in usable[1:]]
     return [usable]

@@ -67,11 +67,11 @@ def environment() -> dict[str, str]:
     return versions | {"platform": f"{platform.system()} {platform.machine()}"}
 
 
-def recipe_for(request: Request, dataset: Dataset) -> Recipe:
+def recipe_for(request: Request, dataset: Dataset, registry: Registry) -> Recipe:
     """Write a request down, with its defaults filled in and its period made exact."""
     return Recipe(
         request.estimator.name,
-        request.estimator.version,
+        registry.version_of(request.estimator),
         request.options.model_dump(mode="json"),
         narrowed(request.selection, dataset),
         request.seed,
@@ -89,7 +89,7 @@ def follow(
     estimator = registry.estimator(recipe.estimator)
     options = estimator.options_model.parse(recipe.options)
     request = Request(estimator, options, recipe.selection, recipe.seed)
-    return compute(request, dataset, jobs=jobs, on_progress=on_progress)
+    return compute(request, dataset, jobs=jobs, on_progress=on_progress, registry=registry)
 
 
 def failure(error: ComoveError, seconds: float = 0.0) -> Outcome:
@@ -102,8 +102,10 @@ def attempt(registry: Registry, recipe: Recipe, dataset: Dataset, jobs: int = 1)
     """Compute a recipe; a failure is an outcome too."""
     started = time.perf_counter()
     try:
-        found = registry.estimator(recipe.estimator).version
-        if found != recipe.estimator_version:
+        estimator = registry.estimator(recipe.estimator)
+        # One that is not installed is the very object that the recipe was made for.
+        found = registry.version_of(estimator) if registry.is_installed(estimator) else None
+        if found not in (None, recipe.estimator_version):
             raise PluginError(
                 f"The worker has version {found} of '{recipe.estimator}', and not "
                 f"{recipe.estimator_version}. Install the same plugin everywhere."

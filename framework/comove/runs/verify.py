@@ -12,7 +12,7 @@ from comove.contract import Result
 from comove.contract.context import Progress
 from comove.contract.records import Episode, Records, key_of
 from comove.data.dataset import Dataset
-from comove.registry import Registry
+from comove.registry import Registry, declared_version
 from comove.runs import tasks
 from comove.store.runs import Run
 
@@ -53,9 +53,9 @@ def verify(
 ) -> Verification:
     """Compute a run again, and compare what its version and today's have in common."""
     estimator, recipe = registry.estimator(run.estimator), run.recipe
-    version = estimator.version
+    version = registry.version_of(estimator)
     if version != recipe.estimator_version:
-        options = estimator.restored_options(recipe.estimator_version, stored)
+        options = estimator.restored_options(declared_version(recipe.estimator_version), stored)
         recipe = replace(recipe, options=options)
     fresh = tasks.follow(registry, recipe, data, jobs, on_progress)
     if version != recipe.estimator_version:

@@ -55,10 +55,10 @@ def insert_arrays(connection: Connection, table: Table, arrays: Mapping[str, NDA
 def read_floats(
     connection: Connection, table: Table, columns: Sequence[str], owner_id: int
 ) -> NDArray[np.float64]:
-    """Return [columns, rows] of one owner's points, in order of t. NULL becomes NaN."""
-    owner = next(iter(table.primary_key)).name
+    """Return [columns, rows] of one owner's points, in order. NULL becomes NaN."""
+    owner, order = (column.name for column in table.primary_key)
     rows = connection.exec_driver_sql(
-        f"SELECT {_listed(columns)} FROM {table.name} WHERE {owner} = {owner_id:d} ORDER BY t"
+        f"SELECT {_listed(columns)} FROM {table.name} WHERE {owner} = {owner_id:d} ORDER BY {order}"
     )
     chunks = [
         np.array(list(chain.from_iterable(chunk)), dtype=np.float64)

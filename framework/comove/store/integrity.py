@@ -53,13 +53,14 @@ def _partial_runs(connection: Connection) -> Iterator[str]:
         (schema.series, schema.series.join(schema.point)),
         (schema.scale, schema.scale.join(schema.cell)),
         (schema.episode, schema.episode),
+        (schema.curve, schema.curve.join(schema.curve_point)),
     )
     counted = []
     for owner, rows in sources:
         query = select(owner.c.run_id, func.count()).select_from(rows).group_by(owner.c.run_id)
         counted.append({row[0]: row[1] for row in connection.execute(query)})
     for run_id, details in connection.execute(select(schema.run.c.id, schema.run.c.details)):
-        expected = json.loads(details)["counts"]
-        for kind, counts, wanted in zip(Records._fields, counted, expected, strict=True):
+        expected = json.loads(details)["counts"]  # Format 0001 has no count of curves.
+        for kind, counts, wanted in zip(Records._fields, counted, expected, strict=False):
             if (found := counts.get(run_id, 0)) != wanted:
                 yield f"run {run_id} has {found} rows of {kind}, but stored {wanted}"

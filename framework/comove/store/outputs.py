@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, Double, Row, Table, select
 
-from comove.contract.outputs import frozen
+from comove.contract.outputs import frozen, frozen_band
 from comove.contract.records import (
+    Curve,
     Doubt,
     Episode,
     HypothesisTest,
@@ -19,6 +20,7 @@ from comove.contract.records import (
     Records,
     Series,
     Surface,
+    key_of,
 )
 from comove.store import schema
 from comove.store.bulk import insert_arrays, insert_rows, read_floats
@@ -30,7 +32,7 @@ _SMALL: tuple[tuple[str, Table, Any], ...] = (
 )
 _OF_A_RUN = (
     *(schema.parameter, schema.test, schema.episode),
-    *(schema.series, schema.scale, schema.curve, schema.doubt),
+    *(schema.series, schema.scale, schema.curve, schema.doubt, schema.run_variable),
 )
 _LABELS = ("name", "label", "sublabel")
 
@@ -43,6 +45,7 @@ def count_points(records: Records) -> list[int]:
         sum(path.value.size for path in records.series),
         sum(surface.value.size for surface in records.surfaces),
         len(records.episodes),
+        sum(curve.value.size for curve in records.curves),
     ]
 
 
@@ -52,16 +55,21 @@ def write(connection: Connection, run_id: int, records: Records) -> None:
         rows = [(run_id, number, *record) for number, record in enumerate(getattr(records, kind))]
         insert_rows(connection, table, ("run_id", "position", *record_type._fields), rows)
 
-    heads = [(*path[:3], path.causal) for path in records.series]
+    heads = [(*key_of(path), path.causal) for path in records.series]
     ids = _insert_heads(connection, schema.series, run_id, ["causal"], heads)
     for path, series_id in zip(records.series, ids, strict=True):
         arrays = {"series_id": np.full(len(path.t), series_id), "t": path.t, "value": path.value}
-        bands = {"lower": path.lower, "upper": path.upper}
-        arrays |= {name: band for name, band in bands.items() if band is not None}
-        insert_arrays(connection, schema.point, arrays)
+        insert_arrays(connection, schema.point, arrays | _bands(path))
+
+    axes = [(*key_of(curve), curve.axis) for curve in records.curves]
+    ids = _insert_heads(connection, schema.curve, run_id, ["axis"], axes)
+    for curve, curve_id in zip(records.curves, ids, strict=True):
+        keys = {"curve_id": np.full(len(curve.x), curve_id), "position": np.arange(len(curve.x))}
+        points = {"x": curve.x, "value": curve.value, **_bands(curve)}
+        insert_arrays(connection, schema.curve_point, {**keys, **points})
 
     scales = [
-        (*surface[:3], period, threshold)
+        (*key_of(surface), period, threshold)
         for surface in records.surfaces
         for period, threshold in zip(
             surface.period.tolist(), surface.threshold.tolist(), strict=True
@@ -77,6 +85,11 @@ def write(connection: Connection, run_id: int, records: Records) -> None:
             "reliable": surface.reliable.ravel(),
         }
         insert_arrays(connection, schema.cell, cells)
+
+
+def _bands(path: Series | Curve) -> dict[str, Any]:
+    bands = {"lower": path.lower, "upper": path.upper}
+    return {name: band for name, band in bands.items() if band is not None}
 
 
 def _insert_heads(
@@ -108,7 +121,7 @@ def read_doubts(connection: Connection, run_id: int) -> tuple[Doubt, ...]:
 
 
 def erase(connection: Connection, run_id: int) -> None:
-    """Delete every output and doubt of a run."""
+    """Delete a run's outputs, doubts and list of variables."""
     for table in _OF_A_RUN:
         connection.execute(table.delete().where(table.c.run_id == run_id))
 
@@ -131,6 +144,7 @@ def read(connection: Connection, run_id: int) -> Records:
     return Records(
         series=tuple(_read_series(connection, head) for head in rows_of(schema.series)),
         surfaces=tuple(_read_surface(connection, key, list(rows)) for key, rows in surfaces),
+        curves=tuple(_read_curve(connection, head) for head in rows_of(schema.curve)),
         **small,
     )
 
@@ -144,11 +158,19 @@ def _read_series(connection: Connection, head: Row[Any]) -> Series:
     t, value, *bands = read_floats(
         connection, schema.point, ["t", "value", "lower", "upper"], head.id
     )
-    lower, upper = (None if np.isnan(band).all() else frozen(band) for band in bands)
+    lower, upper = map(frozen_band, bands)
     rows = frozen(t, np.int64)
     return Series(
         head.name, head.label, head.sublabel, rows, frozen(value), lower, upper, head.causal
     )
+
+
+def _read_curve(connection: Connection, head: Row[Any]) -> Curve:
+    columns = ["x", "value", "lower", "upper"]
+    x, value, *bands = read_floats(connection, schema.curve_point, columns, head.id)
+    lower, upper = map(frozen_band, bands)
+    key = (head.name, head.label, head.sublabel)
+    return Curve(*key, head.axis, frozen(x), frozen(value), lower, upper)
 
 
 def _read_surface(

@@ -61,7 +61,7 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Run:
-    """A stored run.
+    """A stored run: `Catalog.result` gives its Result, and ``recipe`` its options and sample.
 
     ``reused`` is true if asking for it computed nothing; otherwise ``fresh_result`` holds what
     was just computed, which spares reading a large result back. ``checked`` is false for a run
@@ -84,6 +84,7 @@ class Run:
 
     @property
     def estimator(self) -> str:
+        """The estimator's name."""
         return self.recipe.estimator
 
 
@@ -115,30 +116,45 @@ def save(
         datasets.by_id(connection, dataset.id)
         values |= {"fingerprint": fingerprint, "dataset_id": dataset.id}
         run_id = insert_one(connection, schema.run, values)
-        pairs = zip(recipe.selection.columns, recipe.selection.transforms, strict=True)
-        rows = [(run_id, position, *pair) for position, pair in enumerate(pairs)]
-        insert_rows(connection, schema.run_variable, schema.run_variable.columns.keys(), rows)
+    fitted = _fitted(recipe.selection, outcome.result)
+    pairs = zip(fitted.columns, fitted.transforms, strict=True)
+    rows = [(run_id, position, *pair) for position, pair in enumerate(pairs)]
+    insert_rows(connection, schema.run_variable, schema.run_variable.columns.keys(), rows)
     if outcome.result:
         outputs.write_doubts(connection, run_id, outcome.result.doubts)
         outputs.write(connection, run_id, outcome.result.records)
     return run_id
 
 
+def _fitted(asked: Selection, result: Result | None) -> Selection:
+    """Narrow a selection to the columns that were fitted: a wide estimator may leave some out."""
+    if result is None:
+        return asked
+    kinds, columns = (
+        dict(zip(asked.columns, asked.transforms, strict=True)),
+        result.sample.variables,
+    )
+    return dataclasses.replace(asked, columns=columns, transforms=tuple(kinds[c] for c in columns))
+
+
 def _values(recipe: Recipe, outcome: Outcome) -> dict[str, Any]:
     result, selection = outcome.result or Result(), recipe.selection
     done, times = outcome.result is not None, result.sample.time
+    fitted = _fitted(selection, outcome.result)
     details = {
         "selection": asdict(selection),
         "rows": _stretches(result.sample.t),
         "counts": outputs.count_points(result.records),
+        "left_out": sorted(set(selection.columns) - set(fitted.columns)),
+        "episode_names": result.episode_names,
         "doubts": len(result.doubts),
         "warnings": result.warnings,
     }
     return {
         "estimator": recipe.estimator,
         "estimator_version": recipe.estimator_version,
-        "variables": ",".join(selection.columns),
-        "transform": ",".join(selection.transform_arguments),
+        "variables": ",".join(fitted.columns),
+        "transform": ",".join(fitted.transform_arguments),
         "options": json.dumps(dict(recipe.options), ensure_ascii=False),
         "seed": recipe.seed,
         "status": DONE if done else FAILED,
@@ -263,7 +279,8 @@ def read_conclusion(connection: Connection, run_id: int) -> Result:
         raise CatalogError(f"Run {run_id} failed, so it has no result. Its error: {row.error}")
     details, version = json.loads(row.details), datasets.by_id(connection, row.dataset_id)
     t = frozen(np.concatenate([np.arange(*stretch) for stretch in details["rows"]]), np.int64)
-    times, columns = datasets.times(connection, version), tuple(details["selection"]["columns"])
+    times, left_out = datasets.times(connection, version), set(details.get("left_out", ()))
+    columns = tuple(name for name in details["selection"]["columns"] if name not in left_out)
     return Result(
         verdict=row.verdict,
         published_verdict=row.published_verdict,
@@ -277,6 +294,7 @@ def read_conclusion(connection: Connection, run_id: int) -> Result:
         p_value=row.p_value,
         finding=row.finding,
         warnings=tuple(details["warnings"]),
+        episode_names=tuple(details.get("episode_names", ())),
         estimator=row.estimator,
         options=json.loads(row.options),
         sample=Sample(columns, version.frequency, t, None if times is None else times[t]),

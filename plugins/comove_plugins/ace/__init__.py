@@ -19,6 +19,7 @@ class Ace(Estimator):
     name = "ace"
     version = "2"
     position = 80
+    topic = "long-run"
     question = "Do the series share a long-run relation once each may be transformed?"
     reading = (
         "ACE bends each series so that the first is as close as can be to the sum of the others; "

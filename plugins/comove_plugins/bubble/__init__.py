@@ -17,6 +17,7 @@ class Bubble(Estimator):
 
     name = "bubble"
     position = 90
+    topic = "bubbles"
     question = "Does the ratio of two prices run away and then crash back to its fundamental?"
     reading = (
         "While a bubble lasts, the ratio moves away from its fundamental by the factor beta each "

@@ -19,6 +19,7 @@ class Chebyshev(Estimator):
     name = "chebyshev"
     version = "2"
     position = 50
+    topic = "change"
     question = "Has the long-run relation changed smoothly over time?"
     reading = (
         "Beta is allowed to follow a few slow waves, and the test asks whether that fits better "

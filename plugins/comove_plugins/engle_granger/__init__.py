@@ -18,6 +18,7 @@ class EngleGranger(Estimator):
     name = "engle-granger"
     version = "2"
     position = 20
+    topic = "long-run"
     question = "Is the first series tied to the others in the long run?"
     reading = (
         "The first series is regressed on the others, and what is left is the spread. The series "

@@ -19,6 +19,7 @@ class Johansen(Estimator):
     name = "johansen"
     version = "2"
     position = 30
+    topic = "long-run"
     question = "Do the series share a fixed long-run relation?"
     reading = (
         "The rank is the number of combinations of the series that keep returning to their mean; "

@@ -27,19 +27,28 @@ def run_draws(
     *,
     label: str = "bootstrap",
     batch: int = 25,
+    shape: tuple[int, ...] | None = None,
 ) -> Floats:
     """Stack ``draws`` statistics from calls of ``draw_batch(rng, size)``.
 
     Each batch has its own stream, named by ``label`` and its number, so the result does not
-    depend on the number of cores. A draw that fails should give NaN.
+    depend on the number of cores. A draw that fails should give NaN. With no draws the result
+    is empty in its first axis alone; one draw is made to learn the others, unless ``shape`` gives
+    them.
     """
 
     def one_batch(first: int) -> Floats:
         rng = context.rng(label, first // batch)
         return np.asarray(draw_batch(rng, min(batch, draws - first)), dtype=np.float64)
 
-    batches = context.map(one_batch, range(0, draws, batch), label)
-    return np.concatenate(batches) if batches else np.empty(0)
+    if draws:
+        return np.concatenate(context.map(one_batch, range(0, draws, batch), label))
+    if shape is None:
+        try:
+            shape = np.shape(draw_batch(context.rng(label, 0), 1))[1:]
+        except Exception:  # A caller that asks for no draws need not have fitted its null.
+            shape = ()
+    return np.empty((0, *shape))
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ class Rolling(Estimator):
     name = "rolling"
     version = "2"
     position = 40
+    topic = "change"
     question = "Were the series cointegrated at some time, and when?"
     reading = (
         "Each point is the trace test on the window that ends there, over its tabulated critical "

@@ -17,6 +17,7 @@ class TvSingle(Estimator):
 
     name = "tv-single"
     position = 70
+    topic = "change"
     question = "Is the first series tied to the others, and is that tie fixed or moving?"
     reading = (
         "The first series is regressed on the others, with slopes (beta) that may wander. If the "

@@ -19,6 +19,7 @@ class TvVecm(Estimator):
     name = "tv-vecm"
     version = "2"
     position = 60
+    topic = "change"
     question = "Does the way in which the series correct towards each other change over time?"
     reading = (
         "Each row of the impact matrix Pi says how one series responds to the levels of all. "

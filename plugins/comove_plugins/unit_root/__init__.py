@@ -17,6 +17,7 @@ class UnitRoot(Estimator):
 
     name = "unit-root"
     position = 10
+    topic = "persistence"
     question = "Does each series wander, or return to a mean?"
     reading = (
         "A series of order 0 returns to its mean or trend; one of order 1 wanders, and only its "

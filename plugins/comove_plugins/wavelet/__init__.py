@@ -18,6 +18,7 @@ class Wavelet(Estimator):
 
     name = "wavelet"
     position = 100
+    topic = "cycles"
     question = "At which periods, and when, do two series move together?"
     reading = (
         "Coherency is a local correlation, from 0 to 1, at each date and length of cycle. Black "

@@ -1,0 +1,570 @@
+# Written by `make docs` from the options models, for editors and type checkers. Do not edit it.
+# ruff: noqa
+# fmt: off
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, overload
+
+from comove import catalog
+from comove.catalog import Location, Run
+from comove.data.selection import Transform
+from comove.present.fitted import FittedResult
+from comove.registry import EstimatorLike
+
+@overload
+def fit(
+    estimator: Literal["unit-root"], data: Any, /, *, bootstrap: int = 999,
+    significance: float = 0.05, trend: Literal["constant", "trend"] = "constant",
+    lags: int | Literal["aic", "bic", "hq"] = "bic", kpss_lags: int | None = None,
+    bandwidth: int | None = None, columns: str | Iterable[str] | None = None, start: object = None,
+    end: object = None, transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+    jobs: int = 1, options: Mapping[str, Any] | None = None,
+) -> FittedResult:
+    """ADF, KPSS, Phillips-Perron, DF-GLS and Zivot-Andrews tests of each column.
+
+    Does each series wander, or return to a mean?
+
+    Options
+    -------
+    bootstrap : INTEGER, default 999
+        Bootstrap draws; 0 leaves the verdict uncalibrated.
+    significance : NUMBER, default 0.05
+        Level of verdicts, ranks and critical values.
+    trend : constant | trend, default constant
+        What a stationary series returns to: a constant, or a constant and a trend.
+    lags : INTEGER | aic | bic | hq, default bic
+        Lagged differences: a number from 0, or the criterion that chooses it.
+    kpss_lags : INTEGER, default none
+        Autocovariances in the KPSS long-run variance; by default from the data.
+    bandwidth : INTEGER, default none
+        Autocovariances in the Phillips-Perron correction; by default 12 (T/100)^¼.
+    """
+
+@overload
+def fit(
+    estimator: Literal["engle-granger"], data: Any, /, *, bootstrap: int = 999,
+    significance: float = 0.05, trend: Literal["none", "constant", "trend"] = "constant",
+    method: Literal["ols", "fm-ols", "dols"] = "ols",
+    lags: int | Literal["aic", "bic", "hq"] = "bic",
+    po_statistic: Literal["zt", "za", "pu", "pz"] = "zt", bandwidth: int | None = None,
+    leads: int | None = None, columns: str | Iterable[str] | None = None, start: object = None,
+    end: object = None, transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+    jobs: int = 1, options: Mapping[str, Any] | None = None,
+) -> FittedResult:
+    """Engle-Granger and Phillips-Ouliaris tests, with OLS, FM-OLS or DOLS slopes.
+
+    Is the first series tied to the others in the long run?
+
+    Options
+    -------
+    bootstrap : INTEGER, default 999
+        Bootstrap draws; 0 leaves the verdict uncalibrated.
+    significance : NUMBER, default 0.05
+        Level of verdicts, ranks and critical values.
+    trend : none | constant | trend, default constant
+        Terms in the regression: none, a constant, or a constant and a trend.
+    method : ols | fm-ols | dols, default ols
+        Estimator of beta and the spread. The tests always use OLS.
+    lags : INTEGER | aic | bic | hq, default bic
+        Lagged differences: a number from 0, or the criterion that chooses it.
+    po_statistic : zt | za | pu | pz, default zt
+        Which of Phillips and Ouliaris' statistics is reported.
+    bandwidth : INTEGER, default none
+        Autocovariances in long-run variances (Phillips-Ouliaris, FM-OLS, DOLS); by default from
+        the data.
+    leads : INTEGER, default none
+        Leads, and as many lags, of the regressors' changes in DOLS; by default chosen by BIC.
+    """
+
+@overload
+def fit(
+    estimator: Literal["johansen"], data: Any, /, *, bootstrap: int = 999,
+    significance: float = 0.05, lags: int | Literal["aic", "bic", "hq"] = "bic",
+    deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
+    seasonal: int | None = None, exog: Sequence[str] | str = ..., rank: int | None = None,
+    restrictions: Sequence[str | Any] | str = ..., columns: str | Iterable[str] | None = None,
+    start: object = None, end: object = None, transform: Transform = None,
+    close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
+    options: Mapping[str, Any] | None = None,
+) -> FittedResult:
+    """Cointegration rank, long-run relations and adjustment, by maximum likelihood.
+
+    Do the series share a fixed long-run relation?
+
+    Options
+    -------
+    bootstrap : INTEGER, default 999
+        Bootstrap draws; 0 leaves the verdict uncalibrated.
+    significance : NUMBER, default 0.05
+        Level of verdicts, ranks and critical values.
+    lags : INTEGER | aic | bic | hq, default bic
+        Lagged differences: a number from 0, or the criterion that chooses it.
+    deterministic : none | restricted-constant | constant | restricted-trend | trend, default constant
+        Deterministic terms; a restricted one enters only the long-run relation.
+    seasonal : INTEGER, default none
+        Rows in a seasonal cycle, for centred dummies.
+    exog : TEXT,..., default none
+        Columns that enter the short run as they are, unmodelled.
+    rank : INTEGER, default none
+        Rank of the reported fit; by default the selected one.
+    restrictions : TEXT,..., default none
+        Hypotheses to test: exclusion, weak-exogeneity, stationarity, all, equations such as
+        'beta[A] = -beta[B]; alpha[B] = 0', or matrices as JSON {"H": ..., "A": ...}.
+    """
+
+@overload
+def fit(
+    estimator: Literal["rolling"], data: Any, /, *, bootstrap: int = 999,
+    significance: float = 0.05, window: int | None = None, step: int = 1, expanding: bool = False,
+    short_run: Literal["window", "full-sample"] = "window",
+    lags: int | Literal["aic", "bic", "hq"] = "bic",
+    deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
+    rank: int = 1, columns: str | Iterable[str] | None = None, start: object = None,
+    end: object = None, transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+    jobs: int = 1, options: Mapping[str, Any] | None = None,
+) -> FittedResult:
+    """Johansen's trace test in moving or expanding windows, with dated episodes.
+
+    Were the series cointegrated at some time, and when?
+
+    Options
+    -------
+    bootstrap : INTEGER, default 999
+        Bootstrap draws; 0 leaves the verdict uncalibrated.
+    significance : NUMBER, default 0.05
+        Level of verdicts, ranks and critical values.
+    window : INTEGER, default none
+        Rows in a window; by default 120, or two thirds of a sample too short for that.
+    step : INTEGER, default 1
+        Rows from one window's end to the next's.
+    expanding : true|false, default false
+        Keep the first row in every window, so that windows grow.
+    short_run : window | full-sample, default window
+        Where the short-run terms are estimated: in each window, or once for all.
+    lags : INTEGER | aic | bic | hq, default bic
+        Lagged differences: a number from 0, or the criterion that chooses it.
+    deterministic : none | restricted-constant | constant | restricted-trend | trend, default constant
+        Deterministic terms; a restricted one enters only the long-run relation.
+    rank : INTEGER, default 1
+        Relations in the reported beta.
+    """
+
+@overload
+def fit(
+    estimator: Literal["chebyshev"], data: Any, /, *, bootstrap: int = 999,
+    significance: float = 0.05, order: int | Literal["aic", "bic", "hq"] = "bic",
+    max_order: int = 5, rank: int | None = None, lags: int | Literal["aic", "bic", "hq"] = "bic",
+    deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
+    varying_intercept: bool = False, columns: str | Iterable[str] | None = None,
+    start: object = None, end: object = None, transform: Transform = None,
+    close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
+    options: Mapping[str, Any] | None = None,
+) -> FittedResult:
+    """Bierens and Martins' smoothly varying cointegrating vectors, and their constancy test.
+
+    Has the long-run relation changed smoothly over time?
+
+    Options
+    -------
+    bootstrap : INTEGER, default 999
+        Bootstrap draws; 0 leaves the verdict uncalibrated.
+    significance : NUMBER, default 0.05
+        Level of verdicts, ranks and critical values.
+    order : INTEGER | aic | bic | hq, default bic
+        Chebyshev polynomials in beta: a number from 0, or the criterion that chooses it.
+    max_order : INTEGER, default 5
+        The highest order that a criterion tries.
+    rank : INTEGER, default none
+        Relations; by default the selected rank, and at least 1.
+    lags : INTEGER | aic | bic | hq, default bic
+        Lagged differences: a number from 0, or the criterion that chooses it.
+    deterministic : none | restricted-constant | constant | restricted-trend | trend, default constant
+        Deterministic terms; a restricted one enters only the long-run relation.
+    varying_intercept : true|false, default false
+        Let each relation's intercept vary too, so that the test does not depend on the levels
+        of the series.
+    """
+
+@overload
+def fit(
+    estimator: Literal["tv-vecm"], data: Any, /, *, bootstrap: int = 199,
+    significance: float = 0.05, lags: int | Literal["aic", "bic", "hq"] = "bic",
+    drift: float | Literal["estimate"] = "estimate",
+    state_noise: Literal["whitened", "diagonal"] = "whitened",
+    normal: Literal["rows", "singular-vector"] = "rows", omit: str | None = None,
+    periods: Sequence[str] | str = ..., columns: str | Iterable[str] | None = None,
+    start: object = None, end: object = None, transform: Transform = None,
+    close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
+    options: Mapping[str, Any] | None = None,
+) -> FittedResult:
+    """Error correction whose strength and direction change, by the Kalman smoother.
+
+    Does the way in which the series correct towards each other change over time?
+
+    Options
+    -------
+    bootstrap : INTEGER, default 199
+        Bootstrap draws; 0 leaves the verdict uncalibrated.
+    significance : NUMBER, default 0.05
+        Level of verdicts, ranks and critical values.
+    lags : INTEGER | aic | bic | hq, default bic
+        Lagged differences: a number from 0, or the criterion that chooses it.
+    drift : NUMBER | estimate, default estimate
+        How fast Pi moves: a number from 0 (constant), or estimate for maximum likelihood.
+    state_noise : whitened | diagonal, default whitened
+        One drift, free of units; or a variance for each coefficient of raw levels.
+    normal : rows | singular-vector, default rows
+        What instability follows: the normal to all rows of Pi but one, or its smallest right
+        singular vector.
+    omit : TEXT, default none
+        The equation left out of the normal; by default the last.
+    periods : TEXT,..., default none
+        Sub-periods in which to fit a trend to each strength, such as 1970:1991,1992:2010-06.
+    """
+
+@overload
+def fit(
+    estimator: Literal["tv-single"], data: Any, /, *, bootstrap: int = 199,
+    significance: float = 0.05, error_lags: int | Literal["bic"] = "bic",
+    phi: float | Literal["estimate"] = 1.0, state_intercept: bool = False,
+    columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+    transform: Transform = None, close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
+    options: Mapping[str, Any] | None = None,
+) -> FittedResult:
+    """A regression of the first column on the others, with coefficients that may move.
+
+    Is the first series tied to the others, and is that tie fixed or moving?
+
+    Options
+    -------
+    bootstrap : INTEGER, default 199
+        Bootstrap draws; 0 leaves the verdict uncalibrated.
+    significance : NUMBER, default 0.05
+        Level of verdicts, ranks and critical values.
+    error_lags : INTEGER | bic, default bic
+        Lagged differences of the error: a number from 0, or bic.
+    phi : NUMBER | estimate, default 1.0
+        Persistence of the coefficients: from 0.1 to 1.1, or estimate.
+    state_intercept : true|false, default false
+        Give each coefficient's own equation an intercept, mu.
+    """
+
+@overload
+def fit(
+    estimator: Literal["ace"], data: Any, /, *, bootstrap: int = 199, significance: float = 0.05,
+    smoother: Sequence[str] | str = ..., bass: float = 5, tolerance: float = 0.01,
+    lags: int | Literal["aic", "bic", "hq"] = "bic",
+    deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
+    degree: int = 3, window: int | None = None, refit: bool = False, step: int | None = None,
+    columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+    transform: Transform = None, close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
+    options: Mapping[str, Any] | None = None,
+) -> FittedResult:
+    """Cointegration after transforms found by alternating conditional expectations.
+
+    Do the series share a long-run relation once each may be transformed?
+
+    Options
+    -------
+    bootstrap : INTEGER, default 199
+        Bootstrap draws; 0 leaves the verdict uncalibrated.
+    significance : NUMBER, default 0.05
+        Level of verdicts, ranks and critical values.
+    smoother : TEXT,..., default free
+        The transform, free, monotone or linear: one for all columns, some as NAME=KIND, or
+        both, as in monotone,SP500=linear.
+    bass : NUMBER, default 5
+        Pull of the supersmoother towards its widest span.
+    tolerance : NUMBER, default 0.01
+        Change in R² at which the alternation stops.
+    lags : INTEGER | aic | bic | hq, default bic
+        Lagged differences: a number from 0, or the criterion that chooses it.
+    deterministic : none | restricted-constant | constant | restricted-trend | trend, default constant
+        Deterministic terms; a restricted one enters only the long-run relation.
+    degree : INTEGER, default 3
+        Degree in each regressor of the polynomial regression.
+    window : INTEGER, default none
+        Rows in a rolling window; by default 120, or two thirds of a sample too short for that.
+        0 turns the windows off.
+    refit : true|false, default false
+        Fit the transforms anew in each window, not once for all.
+    step : INTEGER, default none
+        Rows from one window's end to the next's; by default 1, or with refit a tenth of the
+        window.
+    """
+
+@overload
+def fit(
+    estimator: Literal["bubble"], data: Any, /, *, bootstrap: int = 199, significance: float = 0.05,
+    fundamental: str = "past-average", window: int = 12,
+    variance: Literal["proportional", "linear", "constant"] = "proportional", confirm: int = 1,
+    sigma_u: float | None = None, sigma_v: float | None = None, prior_beta: float = 1.0,
+    prior_beta_sd: float = 0.01, prior_alpha_rate: float = 0.01, prior_gamma_rate: float = 0.01,
+    table_years: int = 4, columns: str | Iterable[str] | None = None, start: object = None,
+    end: object = None, transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+    jobs: int = 1, options: Mapping[str, Any] | None = None,
+) -> FittedResult:
+    """Booms and crashes in the ratio of two prices, by recursive Bayesian estimation.
+
+    Does the ratio of two prices run away and then crash back to its fundamental?
+
+    Options
+    -------
+    bootstrap : INTEGER, default 199
+        Bootstrap draws; 0 leaves the verdict uncalibrated.
+    significance : NUMBER, default 0.05
+        Level of verdicts, ranks and critical values.
+    fundamental : TEXT, default past-average
+        What the ratio crashes back to: past-average, moving-average, exponential, a column's
+        name, or zero for a series that is already a deviation.
+    window : INTEGER, default 12
+        Rows in the moving-average or exponential fundamental.
+    variance : proportional | linear | constant, default proportional
+        How the shock's variance grows with the last value: as its square, in line with it, or
+        not at all. With the fundamental zero it is constant.
+    confirm : INTEGER, default 1
+        Rows that a change of regime must last before it counts.
+    sigma_u : NUMBER, default none
+        Standard deviation of the shock; by default estimated.
+    sigma_v : NUMBER, default none
+        Standard deviation of the steps of beta; by default estimated.
+    prior_beta : NUMBER, default 1.0
+        Prior mean of beta.
+    prior_beta_sd : NUMBER, default 0.01
+        Prior standard deviation of beta.
+    prior_alpha_rate : NUMBER, default 0.01
+        Rate (1 / mean) of alpha's exponential prior.
+    prior_gamma_rate : NUMBER, default 0.01
+        Rate (1 / mean) of gamma's exponential prior.
+    table_years : INTEGER, default 4
+        Years in each block of the counts of beta.
+    """
+
+@overload
+def fit(
+    estimator: Literal["wavelet"], data: Any, /, *, bootstrap: int = 199,
+    significance: float = 0.05, controls: Sequence[str] | str = ...,
+    dj: float = 0.08333333333333333, min_period: float | None = None,
+    max_period: float | None = None, bands: Sequence[str] | str = ..., wrap: bool = False,
+    surrogates: int = 300, columns: str | Iterable[str] | None = None, start: object = None,
+    end: object = None, transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+    jobs: int = 1, options: Mapping[str, Any] | None = None,
+) -> FittedResult:
+    """Coherency, phase and lead time over time and period, with or without controls.
+
+    At which periods, and when, do two series move together?
+
+    Options
+    -------
+    bootstrap : INTEGER, default 199
+        Bootstrap draws; 0 leaves the verdict uncalibrated.
+    significance : NUMBER, default 0.05
+        Level of verdicts, ranks and critical values.
+    controls : TEXT,..., default none
+        Columns to hold fixed; the test is then of partial coherency.
+    dj : NUMBER, default 0.08333333333333333
+        Step between periods, in octaves.
+    min_period : NUMBER, default none
+        Shortest period, in rows; by default 2.07.
+    max_period : NUMBER, default none
+        Longest period, in rows; by default 35% of the sample.
+    bands : TEXT,..., default none
+        Bands of periods to average over, in rows, such as 2-12,12-36; by default 2-8, 8-32,
+        32-128 and so on.
+    wrap : true|false, default false
+        Let the smoothing in time wrap round the sample's ends, as biwavelet does.
+    surrogates : INTEGER, default 300
+        Gaussian AR(1) samples behind the pointwise significance levels.
+    """
+
+@overload
+def fit(
+    estimator: EstimatorLike, data: Any, /, *, columns: str | Iterable[str] | None = None,
+    start: object = None, end: object = None, transform: Transform = None,
+    close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
+    options: Mapping[str, Any] | None = None, **keywords: Any,
+) -> FittedResult:
+    """Run one estimator, and store nothing.
+
+    Parameters
+    ----------
+    estimator : an installed estimator's name, or an Estimator, or its class.
+    data : a pandas, Polars or Arrow frame, a numpy array with a column for each series (named
+        x1, x2, ...), a file's path, or an example's name.
+    columns : the series to use, in order; by default all.
+    start, end : the first and last period, such as "1990" or "1990-06"; row numbers if undated.
+    transform : "none", "log", "diff" or "log-diff", or a mapping from columns to these.
+    close_gaps : join the rows across missing periods, where the default is to refuse them.
+    seed : decides the random draws.
+    jobs : cores for the bootstrap. The result does not depend on it.
+    options, **keywords : the estimator's options, as a mapping or one by one.
+        ``help(comove.estimators()["NAME"])`` lists them.
+
+    Returns
+    -------
+    FittedResult : its paths are on the index of a pandas frame, unless a column held the dates.
+
+    Examples
+    --------
+    >>> import comove
+    >>> result = comove.fit("johansen", "crude", transform="log", lags=1, bootstrap=99)
+    >>> result.verdict
+    'cointegration (rank 1)'
+    """
+
+class Catalog(catalog.Catalog):
+    @overload
+    def run(
+        self, estimator: Literal["unit-root"], dataset: Location, /, *, bootstrap: int = 999,
+        significance: float = 0.05, trend: Literal["constant", "trend"] = "constant",
+        lags: int | Literal["aic", "bic", "hq"] = "bic", kpss_lags: int | None = None,
+        bandwidth: int | None = None, columns: str | Iterable[str] | None = None,
+        start: object = None, end: object = None, transform: Transform = None,
+        close_gaps: bool | None = None, seed: int = 0, force: bool = False, jobs: int = 1,
+        options: Mapping[str, Any] | None = None,
+    ) -> Run:
+        """Does each series wander, or return to a mean?
+        """
+
+    @overload
+    def run(
+        self, estimator: Literal["engle-granger"], dataset: Location, /, *, bootstrap: int = 999,
+        significance: float = 0.05, trend: Literal["none", "constant", "trend"] = "constant",
+        method: Literal["ols", "fm-ols", "dols"] = "ols",
+        lags: int | Literal["aic", "bic", "hq"] = "bic",
+        po_statistic: Literal["zt", "za", "pu", "pz"] = "zt", bandwidth: int | None = None,
+        leads: int | None = None, columns: str | Iterable[str] | None = None, start: object = None,
+        end: object = None, transform: Transform = None, close_gaps: bool | None = None,
+        seed: int = 0, force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+    ) -> Run:
+        """Is the first series tied to the others in the long run?
+        """
+
+    @overload
+    def run(
+        self, estimator: Literal["johansen"], dataset: Location, /, *, bootstrap: int = 999,
+        significance: float = 0.05, lags: int | Literal["aic", "bic", "hq"] = "bic",
+        deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
+        seasonal: int | None = None, exog: Sequence[str] | str = ..., rank: int | None = None,
+        restrictions: Sequence[str | Any] | str = ..., columns: str | Iterable[str] | None = None,
+        start: object = None, end: object = None, transform: Transform = None,
+        close_gaps: bool | None = None, seed: int = 0, force: bool = False, jobs: int = 1,
+        options: Mapping[str, Any] | None = None,
+    ) -> Run:
+        """Do the series share a fixed long-run relation?
+        """
+
+    @overload
+    def run(
+        self, estimator: Literal["rolling"], dataset: Location, /, *, bootstrap: int = 999,
+        significance: float = 0.05, window: int | None = None, step: int = 1,
+        expanding: bool = False, short_run: Literal["window", "full-sample"] = "window",
+        lags: int | Literal["aic", "bic", "hq"] = "bic",
+        deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
+        rank: int = 1, columns: str | Iterable[str] | None = None, start: object = None,
+        end: object = None, transform: Transform = None, close_gaps: bool | None = None,
+        seed: int = 0, force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+    ) -> Run:
+        """Were the series cointegrated at some time, and when?
+        """
+
+    @overload
+    def run(
+        self, estimator: Literal["chebyshev"], dataset: Location, /, *, bootstrap: int = 999,
+        significance: float = 0.05, order: int | Literal["aic", "bic", "hq"] = "bic",
+        max_order: int = 5, rank: int | None = None,
+        lags: int | Literal["aic", "bic", "hq"] = "bic",
+        deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
+        varying_intercept: bool = False, columns: str | Iterable[str] | None = None,
+        start: object = None, end: object = None, transform: Transform = None,
+        close_gaps: bool | None = None, seed: int = 0, force: bool = False, jobs: int = 1,
+        options: Mapping[str, Any] | None = None,
+    ) -> Run:
+        """Has the long-run relation changed smoothly over time?
+        """
+
+    @overload
+    def run(
+        self, estimator: Literal["tv-vecm"], dataset: Location, /, *, bootstrap: int = 199,
+        significance: float = 0.05, lags: int | Literal["aic", "bic", "hq"] = "bic",
+        drift: float | Literal["estimate"] = "estimate",
+        state_noise: Literal["whitened", "diagonal"] = "whitened",
+        normal: Literal["rows", "singular-vector"] = "rows", omit: str | None = None,
+        periods: Sequence[str] | str = ..., columns: str | Iterable[str] | None = None,
+        start: object = None, end: object = None, transform: Transform = None,
+        close_gaps: bool | None = None, seed: int = 0, force: bool = False, jobs: int = 1,
+        options: Mapping[str, Any] | None = None,
+    ) -> Run:
+        """Does the way in which the series correct towards each other change over time?
+        """
+
+    @overload
+    def run(
+        self, estimator: Literal["tv-single"], dataset: Location, /, *, bootstrap: int = 199,
+        significance: float = 0.05, error_lags: int | Literal["bic"] = "bic",
+        phi: float | Literal["estimate"] = 1.0, state_intercept: bool = False,
+        columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+        transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+        force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+    ) -> Run:
+        """Is the first series tied to the others, and is that tie fixed or moving?
+        """
+
+    @overload
+    def run(
+        self, estimator: Literal["ace"], dataset: Location, /, *, bootstrap: int = 199,
+        significance: float = 0.05, smoother: Sequence[str] | str = ..., bass: float = 5,
+        tolerance: float = 0.01, lags: int | Literal["aic", "bic", "hq"] = "bic",
+        deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
+        degree: int = 3, window: int | None = None, refit: bool = False, step: int | None = None,
+        columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+        transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+        force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+    ) -> Run:
+        """Do the series share a long-run relation once each may be transformed?
+        """
+
+    @overload
+    def run(
+        self, estimator: Literal["bubble"], dataset: Location, /, *, bootstrap: int = 199,
+        significance: float = 0.05, fundamental: str = "past-average", window: int = 12,
+        variance: Literal["proportional", "linear", "constant"] = "proportional", confirm: int = 1,
+        sigma_u: float | None = None, sigma_v: float | None = None, prior_beta: float = 1.0,
+        prior_beta_sd: float = 0.01, prior_alpha_rate: float = 0.01, prior_gamma_rate: float = 0.01,
+        table_years: int = 4, columns: str | Iterable[str] | None = None, start: object = None,
+        end: object = None, transform: Transform = None, close_gaps: bool | None = None,
+        seed: int = 0, force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+    ) -> Run:
+        """Does the ratio of two prices run away and then crash back to its fundamental?
+        """
+
+    @overload
+    def run(
+        self, estimator: Literal["wavelet"], dataset: Location, /, *, bootstrap: int = 199,
+        significance: float = 0.05, controls: Sequence[str] | str = ...,
+        dj: float = 0.08333333333333333, min_period: float | None = None,
+        max_period: float | None = None, bands: Sequence[str] | str = ..., wrap: bool = False,
+        surrogates: int = 300, columns: str | Iterable[str] | None = None, start: object = None,
+        end: object = None, transform: Transform = None, close_gaps: bool | None = None,
+        seed: int = 0, force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+    ) -> Run:
+        """At which periods, and when, do two series move together?
+        """
+
+    @overload
+    def run(
+        self, estimator: EstimatorLike, dataset: Location, /, *,
+        columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+        transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+        force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+        **keywords: Any,
+    ) -> Run:
+        """Run an estimator and store the result, or return the identical run that is stored.
+
+        A failure is stored, and then raised. The other arguments are those of `comove.fit`.
+
+        Parameters
+        ----------
+        estimator : a name, or an Estimator or its class, which then joins ``registry``.
+        dataset : a registered name, with ``@2`` for one version; an example's name; or a path.
+        force : compute even if this run is stored.
+        """
