@@ -67,7 +67,7 @@ def _body(item: Any) -> Iterator[str]:
     yield _prose(opening)
     for title, text in zip(rest[::2], rest[1::2], strict=True):
         if title == "Examples":
-            yield f"```pycon\n{text.strip()}\n```"
+            yield f"```text\n{text.strip()}\n```"
         elif title in _FIELDS:
             entries = [" ".join(e.split()).partition(" : ") for e in re.split(r"\n(?=\S)", text)]
             lines = [
