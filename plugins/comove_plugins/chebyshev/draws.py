@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from comove.contract import Context
-from comove_plugins.chebyshev.model import OrderRule, polynomials
+from comove_plugins.chebyshev.model import OrderRule
 from comove_plugins.numerics.bootstrap import run_draws, signs
 from comove_plugins.numerics.compiled import Floats, floats, kernel
 from comove_plugins.numerics.linalg import cholesky, cross_products
 from comove_plugins.numerics.rank_test import max_eigen_statistics
+from comove_plugins.numerics.time_polynomials import polynomials
 from comove_plugins.numerics.vecm import VecmFit, origin
 from comove_plugins.numerics.vecm_kernels import canonical_matrix, choose_lags, simulate
 

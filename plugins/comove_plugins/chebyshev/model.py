@@ -14,15 +14,10 @@ from numpy.typing import ArrayLike, NDArray
 from comove.contract import DataError
 from comove_plugins.chebyshev.options import ChebyshevOptions
 from comove_plugins.numerics.reduced_rank import CollinearError, ReducedRank, reduced_rank
+from comove_plugins.numerics.time_polynomials import polynomials
 from comove_plugins.numerics.vecm import Vecm
 
 Floats = NDArray[np.float64]
-
-
-def polynomials(t: ArrayLike, nobs: int, order: int) -> Floats:
-    """Return [len(t), order]: P_i(t) = √2 cos(iπ(t - ½)/nobs) for i from 1. P_0 is 1."""
-    angles = np.pi * (np.asarray(t) - 0.5) / nobs
-    return np.asarray(np.sqrt(2) * np.cos(np.outer(angles, np.arange(1, order + 1))))
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from comove.contract import Outputs
-from comove_plugins.chebyshev.model import Floats, polynomials
+from comove_plugins.chebyshev.model import Floats
 from comove_plugins.numerics.labels import distinct_labels
 from comove_plugins.numerics.reduced_rank import ReducedRank, normalised
 from comove_plugins.numerics.spread import half_life
+from comove_plugins.numerics.time_polynomials import polynomials
 from comove_plugins.numerics.vecm import Vecm
 
 

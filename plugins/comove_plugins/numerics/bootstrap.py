@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -114,3 +114,75 @@ def bootstrap_test(
     return BootstrapTest(
         float(statistic), p_value, float(critical), count, int(failed.sum()), significance
     )
+
+
+@dataclass(frozen=True)
+class CombinedTest(BootstrapTest):
+    """The test of the most extreme of several statistics, in standard deviations of its draws.
+
+    Attributes
+    ----------
+    strongest : the name of that statistic; None if none could be compared with draws.
+    adjusted : each part's p-value, allowing for the search. The smallest is ``p_value``.
+    parts : each part's own test, with no such allowance.
+    """
+
+    strongest: str | None
+    adjusted: Mapping[str, float]
+    parts: Mapping[str, BootstrapTest]
+
+
+def combined_test(
+    statistics: Mapping[str, float],
+    draws: ArrayLike,
+    significance: float,
+    *,
+    lower_tail: bool | ArrayLike = False,
+) -> CombinedTest:
+    """Test several statistics at once on shared draws, with no Bonferroni step.
+
+    Each is standardised over the data and the draws together. That treats all samples alike, so
+    the test is exact wherever each part is (the single-step max-t of Westfall and Young 1993).
+
+    Parameters
+    ----------
+    statistics : the data's value of each part, by name. A part that is NaN is left out.
+    draws : [draws, parts], one sample a row. A row with NaN in a part in use counts as extreme.
+    lower_tail : whether small values are extreme, for all parts or for each.
+
+    Examples
+    --------
+    >>> test = combined_test({"a": 0.0, "b": 9.0}, [[1, 0], [-1, 1], [0, 2]], 0.25)
+    >>> test.strongest, test.p_value, test.adjusted["a"]
+    ('b', 0.25, 0.75)
+    """
+    names = list(statistics)
+    values = np.vstack([list(statistics.values()), np.reshape(draws, (-1, len(names)))])
+    lower = np.broadcast_to(lower_tail, len(names))
+    parts = {
+        name: bootstrap_test(column[0], column[1:], significance, lower_tail=bool(tail))
+        for name, column, tail in zip(names, values.T, lower, strict=True)
+    }
+    scores = {
+        name: _standardised(-column if tail else column)
+        for name, column, tail in zip(names, values.T, lower, strict=True)
+        if not math.isnan(parts[name].p_value)
+    }
+    extremes = np.max(list(scores.values()), axis=0) if scores else np.full(len(values), np.nan)
+    adjusted = dict.fromkeys(names, math.nan)
+    for name, score in scores.items():
+        adjusted[name] = bootstrap_test(score[0], extremes[1:], significance).p_value
+    return CombinedTest(
+        **vars(bootstrap_test(extremes[0], extremes[1:], significance)),
+        strongest=max(scores, key=lambda name: scores[name][0], default=None),
+        adjusted=adjusted,
+        parts=parts,
+    )
+
+
+def _standardised(values: Floats) -> Floats:
+    """Centre and scale by the finite values. Those that never vary are no evidence: -∞."""
+    finite = np.isfinite(values)
+    if not finite.any() or np.ptp(values[finite]) == 0:
+        return np.where(finite, -np.inf, values)
+    return np.asarray((values - values[finite].mean()) / values[finite].std())
