@@ -35,9 +35,15 @@ def test_every_dates_ratio_is_that_of_a_regression_with_its_dummies(deterministi
 
 
 @pytest.mark.parametrize("lags", [0, 2])
-def test_the_doubt_has_the_first_date_of_the_new_level_and_its_size(lags):
+def test_a_large_step_is_dated_to_its_first_row(lags):
+    # An opposite shock in that row can make the row before fit as well.
+    rows = [find_level_shift(model(pair(seed, -8), lags)).row for seed in range(20)]
+    assert rows.count(120) >= 19 and set(rows) <= {119, 120}
+
+
+def test_the_doubt_has_the_date_and_the_size_in_any_units():
     out, index = Outputs(), pd.date_range("2000-01-01", periods=240, freq="MS")
-    shift = doubt_level_shift(model(pair(1, -8) * [10, 0.1] + 1e4, lags), out, index)
+    shift = doubt_level_shift(model(pair(1, -8) * [10, 0.1] + 1e4), out, index)
     assert shift.row == 120 and shift.size == pytest.approx(-80, rel=0.1)
     (doubt,) = out.doubts
     assert (doubt.code, doubt.variable) == ("level-shift", "y") and "2010-01-01" in doubt.message

@@ -43,10 +43,9 @@ def find_level_shift(model: Vecm, rank: int = 1) -> LevelShift | None:
     parameters = n + rank + 1  # The jump of each series, the step of each relation, and the date.
     # The impulse counts for no more than the step does, so that a crash alone is no shift.
     gains = step + np.minimum(impulse, step) - parameters * math.log(nobs)
-    better = gains > _smooth_gain(model, rank)
-    if not better.any():
+    if gains.max() <= _smooth_gain(model, rank):
         return None
-    date = int(dates[better][(impulse + step)[better].argmax()])
+    date = int(dates[np.where(gains > 0, impulse + step, -np.inf).argmax()])
     return LevelShift(model.lags + 1 + date, _step_size(model, date))
 
 
