@@ -1,7 +1,4 @@
 # What an editor sees. Generated signatures add the built-in estimators' options to fit and run.
-from comove_plugins.signatures import Catalog as Catalog
-from comove_plugins.signatures import fit as fit
-
 from comove.api import estimators as estimators
 from comove.catalog import Run as Run
 from comove.contract import BootstrapOptions as BootstrapOptions
@@ -23,3 +20,5 @@ from comove.contract import hookimpl as hookimpl
 from comove.present.fitted import FittedResult as FittedResult
 from comove.registry import Registry as Registry
 from comove.version import __version__ as __version__
+from comove_plugins.signatures import Catalog as Catalog
+from comove_plugins.signatures import fit as fit
