@@ -139,7 +139,8 @@ def test_without_draws_the_published_rule_decides():
     assert result.verdict == result.published_verdict == "cointegration in some windows"
     assert not result.calibrated
     above = (result["scaled_trace"]["0"] > 1).sum()
-    assert (result.episodes.last_t - result.episodes.first_t + 1).sum() == above
+    passing = result.episodes.query("name == 'cointegration'")
+    assert (passing.last_t - passing.first_t + 1).sum() == above
 
 
 @pytest.mark.parametrize(("columns", "samples"), [(2, 100), (7, 60)])
@@ -154,7 +155,7 @@ def test_finds_an_episode_in_the_middle_third():
     found = 0
     for seed in range(20):
         frame = monthly(planted_episode(np.random.default_rng(seed), 600))
-        episodes = fit(frame, bootstrap=39, seed=seed).episodes
+        episodes = fit(frame, bootstrap=39, seed=seed).episodes.query("name == 'cointegration'")
         # The windows that hold any of rows 200 to 399 end at rows 200 to 518.
         found += len(episodes) > 0 and episodes.first_t.min() >= 200 and episodes.last_t.max() < 519
     assert found >= 16
@@ -181,3 +182,8 @@ def test_an_episode_among_stationary_windows_comes_with_a_warning():
     result = comove.fit("rolling", monthly(values), bootstrap=19, lags=0)
     assert result["share_integrated"] > 0.5
     assert any("windows in episodes the ADF tests" in warning for warning in result.warnings)
+    assert [(d.code, d.variable) for d in result.doubts] == [
+        ("stationary-column", "x1"),
+        ("stationary-column", "x2"),
+    ]
+    assert "no evidence of a relation, as x1 and x2 did not wander then" in result.conclusion

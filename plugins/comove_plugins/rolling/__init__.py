@@ -24,13 +24,21 @@ class Rolling(Estimator):
     reading = (
         "Each point is the trace test on the window that ends there, over its tabulated critical "
         "value. Unrelated series pass 1 somewhere almost always, so only a stretch above the "
-        "bootstrap threshold for the maximum counts as an episode. The evidence for an episode "
-        "lies in the window that leads up to its dates."
+        "bootstrap threshold for the maximum is evidence. A window's date lags the relation, so "
+        "the shaded episodes are the stretches of data in which it held."
     )
     options_model = RollingOptions
     needs = Needs(min_rows=20)
     timeline = ("scaled_trace", "0")
+    topic = "change"
     checks = ALL_CHECKS
+    drawn_outputs = (
+        "cointegration",
+        "pointwise_threshold",
+        "pointwise_p",
+        "relation",
+        "relation_beta",
+    )
     check_options = (
         {"bootstrap": 19},
         {"bootstrap": 19, "lags": 1, "window": 40},

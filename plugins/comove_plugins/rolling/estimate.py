@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from comove.checks import ALL_CHECKS, check_data, listed
 from comove.contract import Context, DataError, OptionError, Outputs, Result, row_name
 from comove.contract.outputs import stretches
 from comove_plugins.numerics import rank_distribution
@@ -16,7 +17,9 @@ from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import warn_if_explosive
 from comove_plugins.numerics.vecm import LagRule, Terms, Vecm
 from comove_plugins.numerics.windows import Windows, WindowSolutions, rows_needed, solve_windows
+from comove_plugins.rolling import words
 from comove_plugins.rolling.draws import trace_draws
+from comove_plugins.rolling.episodes import Relation, find_relations
 from comove_plugins.rolling.options import USUAL_WINDOW, RollingOptions
 from comove_plugins.rolling.screen import adf_screen, stale_columns
 
@@ -49,6 +52,7 @@ def estimate(frame: pd.DataFrame, options: RollingOptions, context: Context) -> 
     published_p = float(rank_distribution.p_value(peak * critical, n, options.deterministic))
     if options.bootstrap:
         null = null_model(model, 0, context)
+        null.record(out, frame.index)
         warn_if_explosive(null, out)
         draws = trace_draws(null, model.rule, windows, fixed, options.bootstrap, context)
         draws /= critical
@@ -59,7 +63,9 @@ def estimate(frame: pd.DataFrame, options: RollingOptions, context: Context) -> 
     test.record(out, "sup_trace", hypothesis=HYPOTHESIS, p_asymptotic=published_p)
     active = scaled > test.critical_value
     out.episodes("cointegration", active, t=windows.last_rows)
-    _warn_if_not_integrated(integrated, active, out)
+    relations = find_relations(model, windows, solved, np.where(active, scaled, np.nan))
+    conclusion = _interpret(frame, model, relations, options, context, out)
+    _remark_on_screen(integrated, active, out)
     share = float(np.mean(scaled[sound] > 1))
     out.parameter("share_above_one", share)
 
@@ -78,8 +84,38 @@ def estimate(frame: pd.DataFrame, options: RollingOptions, context: Context) -> 
         headline="sup_trace",
         published_verdict=_verdict(published_p <= level),
         published_rejects=published_p <= level,
-        finding=finding + _conclusion(test, active, frame.index[ends]),
+        finding=finding + _passing_windows(test, active, frame.index[ends]),
+        conclusion=conclusion,
     )
+
+
+def _interpret(
+    frame: pd.DataFrame,
+    model: Vecm,
+    relations: list[Relation],
+    options: RollingOptions,
+    context: Context,
+    out: Outputs,
+) -> str:
+    """Add the episodes and the doubts, and return the conclusion."""
+    trend, exempt = options.deterministic.endswith("trend"), options.named_columns()
+    found = check_data(
+        frame, ALL_CHECKS, out, context, rejects=bool(relations), exempt=exempt, trend=trend
+    )
+    if not relations:
+        out.doubt(
+            "no-relation",
+            "No window shows a relation, so the path of beta describes none. Do not interpret it.",
+        )
+        return (
+            f"There is no evidence of cointegration between {listed(model.names)} in any window of "
+            f"{options.window_for(len(frame))} {context.unit}s"
+            f"{' or more' if options.expanding else ''}. A shorter or slow relation may be missed."
+        )
+    episodes = [words.describe(model, relation, trend) for relation in relations]
+    words.record(model, episodes, out)
+    words.doubt_stationary(episodes, found, frame.index, out)
+    return words.conclusion(model.names, episodes, found, frame.index)
 
 
 def _verdict(rejects: bool) -> str:
@@ -151,13 +187,12 @@ def _add_screen(
     return np.asarray(integrated)
 
 
-def _warn_if_not_integrated(integrated: Flags, active: Flags, out: Outputs) -> None:
+def _remark_on_screen(integrated: Flags, active: Flags, out: Outputs) -> None:
     for flags, which in ((integrated[active], "windows in episodes"), (integrated, "windows")):
         if (~flags).sum() > len(flags) / 2:
             out.warn(
                 f"In {(~flags).sum()} of {len(flags)} {which} the ADF tests do not find every "
-                "series I(1). A stationary series raises the trace statistic by itself: see "
-                "'integrated'."
+                "series I(1). In windows they often err: see 'integrated'."
             )
             return
 
@@ -194,7 +229,7 @@ def _add_pointwise(
     out.series("pointwise_p", [test.p_value for test in tests], t=windows.last_rows)
 
 
-def _conclusion(test: BootstrapTest, active: Flags, ends: pd.Index) -> str:
+def _passing_windows(test: BootstrapTest, active: Flags, ends: pd.Index) -> str:
     if not test.draws:
         return "No bootstrap was run, so this takes no account of the number of windows."
     sentence = (
@@ -209,5 +244,6 @@ def _conclusion(test: BootstrapTest, active: Flags, ends: pd.Index) -> str:
         " to ".join(dict.fromkeys([row_name(ends, first), row_name(ends, stop - 1)]))
         for first, stop in sorted(longest)
     ]
-    more = f", and in {len(edges) - len(spans)} shorter episode(s)" * (len(edges) > len(spans))
+    others = len(edges) - len(spans)
+    more = f", and in {others} shorter run(s) of windows" if others else ""
     return f"{sentence}. It is passed in the windows that end at {', '.join(spans)}{more}."

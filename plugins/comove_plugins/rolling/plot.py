@@ -22,7 +22,10 @@ def draw(result: Result, figure: Figure) -> None:
         label, color = "threshold, one window", plotting.COLORS[2]
         plotting.draw_series(trace, result, "pointwise_threshold", label=label, color=color, lw=0.8)
         plotting.draw_level(trace, result.records.tests[0].critical_value, "threshold, all windows")
-    plotting.shade_episodes(trace, result, "cointegration", "episode")
+    if "relation" in result.records.names("episodes"):
+        plotting.shade_episodes(trace, result, "relation", "relation held")
+    else:  # A run of version 1 has only the windows' ends.
+        plotting.shade_episodes(trace, result, "cointegration", "windows that pass")
     degenerate = paths["degenerate"].value > 0
     times = result.sample.axis(paths["degenerate"].t)
     band = {"step": "mid", "linewidth": 0, "color": plotting.GREY, "alpha": 0.18}
