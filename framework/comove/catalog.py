@@ -21,7 +21,7 @@ from comove.data.loading import load_dataset
 from comove.data.selection import Transform
 from comove.present.fitted import FittedResult
 from comove.registry import EstimatorLike, Registry
-from comove.runs import batch, screening, study, tasks, verify
+from comove.runs import batch, screening, study, tasks, update, verify
 from comove.runs.experiment import plan_experiment
 from comove.runs.fitting import Request, compute, split_keywords
 from comove.runs.sources import Source
@@ -86,13 +86,16 @@ class Catalog:
         """Release the database."""
         self.database.close()
 
-    def add_dataset(self, name: str, data: Any, /, **settings: Any) -> DatasetVersion:
+    def add_dataset(
+        self, name: str, data: Any, /, *, append: bool = False, **settings: Any
+    ) -> DatasetVersion:
         """Register what `comove.fit` takes; changed data under one name make a new version.
 
-        ``settings`` are the flags of ``comove data add``, with underscores.
+        With ``append``, the new version is the latest one and then these rows. ``settings`` are
+        the flags of ``comove data add``, with underscores.
         """
         dataset = data if isinstance(data, Dataset) else load_dataset(as_pandas(data), **settings)
-        return self._register(Source.new(self.database, name, dataset))
+        return self._register(Source.new(self.database, name, dataset, append=append))
 
     def dataset(self, name: Location) -> pd.DataFrame:
         """Return a dataset's latest version, or the one that ``name@2`` selects."""
@@ -263,6 +266,32 @@ class Catalog:
         plan = plan_experiment(self.database, self.registry, Path(file), folder)
         tally = self._execute(plan, jobs, scheduler, force)
         return screening.summarise(self.database, str(plan.experiment), tally)
+
+    def update(self, name: str, /, *, jobs: int = 1) -> update.Update:
+        """Do again, on a dataset's latest version, each run that reached its own last row.
+
+        Parameters
+        ----------
+        name : a registered dataset.
+        jobs : the cores to use.
+
+        Returns
+        -------
+        What changed, run by run. A run that fails is stored and listed, and the others go on.
+
+        Examples
+        --------
+        >>> with Catalog("daily.sqlite") as catalog:
+        ...     prices = catalog.dataset("crude")
+        ...     first = catalog.add_dataset("oil", prices[:-1])
+        ...     run = catalog.run("engle-granger", "oil", bootstrap=0)
+        ...     second = catalog.add_dataset("oil", prices[-1:], append=True)
+        ...     [(each.status, each.verdict_changed) for each in catalog.update("oil").runs]
+        [('computed', False)]
+        """
+        return update.update(
+            self.database, self.registry, name, lambda plan: self._execute(plan, jobs)
+        )
 
     def verify(self, run_id: int, *, jobs: int = 1) -> verify.Verification:
         """Compute a stored run again from its stored data, options and seed, and compare."""

@@ -8,7 +8,7 @@ import sys
 
 import click
 
-from comove.cli import data, database, experiments, plugins, results, run
+from comove.cli import data, database, experiments, plugins, results, run, update
 from comove.cli.errors import INTERRUPTED, Commands
 from comove.version import __version__
 
@@ -28,7 +28,7 @@ def cli(catalog: str | None) -> None:
     """
 
 
-for module in (data, database, experiments, plugins, results, run):
+for module in (data, database, experiments, plugins, results, run, update):
     for command in module.COMMANDS:
         cli.add_command(command)
 cli.offer_debug()

@@ -35,9 +35,12 @@ class _WithReadSettings(click.Command):
 @data.command(cls=_WithReadSettings)
 @click.argument("name")
 @click.argument("files", nargs=-1, required=True, metavar="[NAME=]FILE...", type=click.Path())
+@click.option("--append", is_flag=True, help="Add these rows to those of the latest version.")
 @click.option("--dry-run", is_flag=True, help="Only print what was understood.")
 @common.format_option
-def add(name: str, files: tuple[str, ...], dry_run: bool, format: str, **arguments: Any) -> None:
+def add(
+    name: str, files: tuple[str, ...], append: bool, dry_run: bool, format: str, **arguments: Any
+) -> None:
     """Register one file, or several as one dataset.
 
     Changed data under the same name make a new version. The flags override what is guessed.
@@ -51,13 +54,14 @@ def add(name: str, files: tuple[str, ...], dry_run: bool, format: str, **argumen
     from comove.runs.sources import Source
 
     dataset = load_dataset(list(files), **flags.given_options(arguments))
-    source = Source.new(common.open_database(), name, dataset)
+    source = Source.new(common.open_database(), name, dataset, append=append)
     outcome = "Dry run: nothing was stored."
     if not dry_run:
         version = source.register().version
         outcome = (
             f"Stored as version {version}." if source.created else f"Unchanged: version {version}."
         )
+    dataset = source.load()
     tell = console.say if format == "table" else console.remark
     for line in overview(name, dataset):
         tell(line)

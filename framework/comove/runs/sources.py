@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from sqlalchemy import Connection
+
 from comove.contract import OptionError, unknown_name
+from comove.data.appending import appended
 from comove.data.dataset import Dataset
 from comove.data.loading import load_dataset
 from comove.registry import Registry
@@ -26,12 +29,23 @@ class Source:
     version: DatasetVersion | None = None
     dataset: Dataset | None = None
     created: bool = False
+    new_rows: Dataset | None = None
+    base: DatasetVersion | None = None
 
     @classmethod
-    def new(cls, database: Database, name: str, dataset: Dataset) -> Source:
-        """Name data that have been read."""
+    def new(
+        cls, database: Database, name: str, dataset: Dataset, *, append: bool = False
+    ) -> Source:
+        """Name data that have been read; to ``append`` is to put them after the latest version."""
         datasets.check_name("dataset", name)
-        return cls(database, name, list(dataset.frame.columns), dataset=dataset)
+        source = cls(database, name, list(dataset.frame.columns), dataset=dataset)
+        if append:
+            source.new_rows = dataset
+            if database.revision() is None:
+                raise _nothing_to_append_to(name, [])
+            with database.reading() as connection:
+                source._append_to_latest(connection)
+        return source
 
     @classmethod
     def locate(
@@ -77,8 +91,39 @@ class Source:
         """Store the data if they are new, and return their version."""
         if self.version is None:
             with self.database.writing() as connection:
+                # Again under the lock: another program may have appended meanwhile.
+                self._append_to_latest(connection)
+                last = datasets.latest(connection, self.name)
                 self.version, self.created = datasets.add(connection, self.name, self.load())
+            if last and self.version.n_rows < last.n_rows:
+                notes = (*self.load().notes, _shorter_note(self.version, last))
+                self.dataset = replace(self.load(), notes=notes)
         return self.version
+
+    def _append_to_latest(self, connection: Connection) -> None:
+        if self.new_rows is None:
+            return
+        last = datasets.latest(connection, self.name)
+        if last is None:
+            raise _nothing_to_append_to(self.name, datasets.names(connection))
+        if last != self.base:
+            stored = datasets.load(connection, last)
+            self.base, self.columns = last, list(stored.frame.columns)
+            self.dataset = appended(stored, self.new_rows, f"'{last.reference}'")
+
+
+def _nothing_to_append_to(name: str, known: Sequence[str]) -> OptionError:
+    return OptionError(
+        f"{unknown_name('dataset', name, known)} Add its first rows without --append."
+    )
+
+
+def _shorter_note(version: DatasetVersion, last: DatasetVersion) -> str:
+    return (
+        f"'{version.name}' now means only these {version.n_rows:,} row(s); the {last.n_rows:,} "
+        f"before stay as '{last.reference}'. If these were meant to follow them, remove "
+        f"'{version.reference}' and add them with --append (in Python, append=True)."
+    )
 
 
 def _free_name(database: Database, registry: Registry, path: Path, dataset: Dataset) -> str:

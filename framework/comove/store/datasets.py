@@ -1,4 +1,8 @@
-"""Immutable dataset versions."""
+"""Immutable dataset versions.
+
+A version that only adds rows to the one before shares its storage. The rows of such a family are
+stored once, under its holder, and each version is the first ``n_rows`` of them.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, ScalarSelect, func, select
 
 from comove.contract import CatalogError, OptionError, unknown_name
 from comove.data.dataset import Dataset
@@ -36,6 +40,7 @@ class DatasetVersion(NamedTuple):
 
 
 _VERSIONS = select(*(schema.dataset.c[name] for name in DatasetVersion._fields))
+_HOLDER = func.coalesce(schema.dataset.c.holder_id, schema.dataset.c.id)
 
 
 def check_name(kind: str, name: str) -> None:
@@ -77,47 +82,99 @@ def by_id(connection: Connection, dataset_id: int) -> DatasetVersion:
     return DatasetVersion(*row)
 
 
+def latest(connection: Connection, name: str) -> DatasetVersion | None:
+    """Return the last version of the dataset with exactly this name."""
+    table = schema.dataset.c
+    query = _VERSIONS.where(table.name == name).order_by(table.version.desc()).limit(1)
+    row = connection.execute(query).first()
+    return None if row is None else DatasetVersion(*row)
+
+
+def families(connection: Connection) -> list[list[DatasetVersion]]:
+    """Group all versions by the rows that they share, each group from its shortest."""
+    found: dict[int, list[DatasetVersion]] = {}
+    query = _VERSIONS.add_columns(_HOLDER).order_by(schema.dataset.c.id)
+    for *fields, holder in connection.execute(query):
+        found.setdefault(holder, []).append(DatasetVersion(*fields))
+    return list(found.values())
+
+
+def extends(dataset: Dataset, version: DatasetVersion) -> bool:
+    """Tell whether these data begin with exactly the rows of a version."""
+    return Dataset(dataset.frame.iloc[: version.n_rows]).content_hash == version.content_hash
+
+
 def add(connection: Connection, name: str, dataset: Dataset) -> tuple[DatasetVersion, bool]:
     """Store a new version unless the latest holds the same data. Also returns whether it is new."""
-    earlier = [version for version in versions(connection, name) if version.name == name]
-    if earlier and earlier[-1].content_hash == dataset.content_hash:
-        return earlier[-1], False
-    times, t = dataset.times, np.arange(len(dataset.frame))
+    last = latest(connection, name)
+    if last and last.content_hash == dataset.content_hash:
+        return last, False
+    stamps = dataset.times
     values = {
         "name": name,
-        "version": earlier[-1].version + 1 if earlier else 1,
+        "version": last.version + 1 if last else 1,
         "frequency": dataset.frequency,
         "source": dataset.source,
         "content_hash": dataset.content_hash,
-        "n_rows": len(t),
-        "first_time": None if times is None else str(times[0]),
-        "last_time": None if times is None else str(times[-1]),
+        "n_rows": len(dataset.frame),
+        "first_time": None if stamps is None else str(stamps[0]),
+        "last_time": None if stamps is None else str(stamps[-1]),
     }
-    dataset_id = insert_one(connection, schema.dataset, values)
-    if times is not None:
-        owner = np.broadcast_to(dataset_id, t.shape)
-        insert_arrays(connection, schema.time, {"dataset_id": owner, "t": t, "time": times})
-    for variable, column in dataset.frame.items():
-        head = {"dataset_id": dataset_id, "name": variable}
-        variable_id = insert_one(connection, schema.variable, head)
-        owner = np.broadcast_to(variable_id, t.shape)
-        arrays = {"variable_id": owner, "t": t, "value": column.to_numpy()}
-        insert_arrays(connection, schema.observation, arrays)
+    if last and _can_share(connection, dataset, last):
+        holder = connection.execute(select(_holder(last))).scalar_one()
+        dataset_id = insert_one(connection, schema.dataset, values | {"holder_id": holder})
+        # Later rows get a second variable of each name: put among the first ones, they would
+        # split a page of the file for each column.
+        tails = {name: ids[-1] for name, ids in variables(connection, last).items() if len(ids) > 1}
+        _insert_rows(connection, holder, dataset, last.n_rows, tails)
+    else:
+        dataset_id = insert_one(connection, schema.dataset, values)
+        _insert_rows(connection, dataset_id, dataset, 0, {})
     return by_id(connection, dataset_id), True
 
 
-def variables(connection: Connection, version: DatasetVersion) -> dict[str, int]:
-    """Return each variable's id, in the order of the columns."""
+def _can_share(connection: Connection, dataset: Dataset, last: DatasetVersion) -> bool:
+    # A new row with a time of day would change how the earlier times are spelled.
+    first_time = select(schema.dataset.c.first_time).where(schema.dataset.c.id == last.id)
+    spelled_alike = dataset.times is None or dataset.times[0] == connection.scalar(first_time)
+    return spelled_alike and extends(dataset, last)
+
+
+def _insert_rows(
+    connection: Connection, holder: int, dataset: Dataset, first: int, tails: dict[str, int]
+) -> None:
+    t = np.arange(first, len(dataset.frame))
+    if dataset.times is not None:
+        owner = np.broadcast_to(holder, t.shape)
+        arrays = {"dataset_id": owner, "t": t, "time": dataset.times[first:]}
+        insert_arrays(connection, schema.time, arrays)
+    for name, column in dataset.frame.items():
+        head = {"dataset_id": holder, "name": name}
+        variable_id = tails.get(str(name)) or insert_one(connection, schema.variable, head)
+        owner = np.broadcast_to(variable_id, t.shape)
+        arrays = {"variable_id": owner, "t": t, "value": column.to_numpy()[first:]}
+        insert_arrays(connection, schema.observation, arrays)
+
+
+def _holder(version: DatasetVersion) -> ScalarSelect[int]:
+    return select(_HOLDER).where(schema.dataset.c.id == version.id).scalar_subquery()
+
+
+def variables(connection: Connection, version: DatasetVersion) -> dict[str, list[int]]:
+    """Return the ids of each variable's pieces, in the order of the columns and of the rows."""
     table = schema.variable.c
-    query = select(table.name, table.id).where(table.dataset_id == version.id).order_by(table.id)
-    return {row.name: row.id for row in connection.execute(query)}
+    query = select(table.name, table.id).where(table.dataset_id == _holder(version))
+    found: dict[str, list[int]] = {}
+    for row in connection.execute(query.order_by(table.id)):
+        found.setdefault(row.name, []).append(row.id)
+    return found
 
 
 def times(connection: Connection, version: DatasetVersion) -> NDArray[np.str_] | None:
     """Return each row's ISO time; None for undated data."""
     table = schema.time.c
-    query = select(table.time).where(table.dataset_id == version.id).order_by(table.t)
-    found = connection.scalars(query).all()
+    query = select(table.time).where(table.dataset_id == _holder(version), table.t < version.n_rows)
+    found = connection.scalars(query.order_by(table.t)).all()
     return np.array(found, dtype=np.str_) if found else None
 
 
@@ -125,11 +182,13 @@ def load(
     connection: Connection, version: DatasetVersion, columns: Sequence[str] | None = None
 ) -> Dataset:
     """Read a version back, or only some of its columns."""
+
+    def read(pieces: list[int]) -> NDArray[np.float64]:
+        parts = [read_floats(connection, schema.observation, ["value"], id_)[0] for id_ in pieces]
+        return np.concatenate(parts)[: version.n_rows]
+
     ids, stamps = variables(connection, version), times(connection, version)
-    values = {
-        name: read_floats(connection, schema.observation, ["value"], ids[name])[0]
-        for name in columns or ids
-    }
+    values = {name: read(ids[name]) for name in columns or ids}
     if any(len(column) != version.n_rows for column in values.values()):
         raise CatalogError(f"Dataset '{version.reference}' is missing rows. Restore a backup.")
     index = (
@@ -158,5 +217,26 @@ def remove(connection: Connection, chosen: Sequence[DatasetVersion]) -> None:
     for old, new in _heirs(connection, chosen).items():
         moved = schema.run.update().where(schema.run.c.dataset_id == old)
         connection.execute(moved, {"dataset_id": new})
-    ids = [version.id for version in chosen]
-    connection.execute(schema.dataset.delete().where(schema.dataset.c.id.in_(ids)))
+    table, ids = schema.dataset.c, [version.id for version in chosen]
+    for holder in connection.scalars(select(_HOLDER).where(table.id.in_(ids)).distinct()).all():
+        family = select(table.id, table.n_rows).where(holder == _HOLDER, table.id.not_in(ids))
+        if staying := connection.execute(family.order_by(table.version)).all():
+            _drop_rows_from(connection, holder, staying[-1].n_rows)
+            if holder in ids:
+                _hand_rows_over(connection, holder, staying[0].id)
+    connection.execute(schema.dataset.delete().where(table.id.in_(ids)))
+
+
+def _drop_rows_from(connection: Connection, holder: int, first: int) -> None:
+    time, observation = schema.time.c, schema.observation.c
+    owned = select(schema.variable.c.id).where(schema.variable.c.dataset_id == holder)
+    connection.execute(schema.time.delete().where(time.dataset_id == holder, time.t >= first))
+    beyond = (observation.variable_id.in_(owned), observation.t >= first)
+    connection.execute(schema.observation.delete().where(*beyond))
+
+
+def _hand_rows_over(connection: Connection, holder: int, heir: int) -> None:
+    for table in (schema.time, schema.variable):
+        connection.execute(table.update().where(table.c.dataset_id == holder), {"dataset_id": heir})
+    sharing = schema.dataset.update().where(schema.dataset.c.holder_id == holder)
+    connection.execute(sharing, {"holder_id": heir})

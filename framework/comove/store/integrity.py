@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 
 from sqlalchemy import Connection, func, inspect, select
 
@@ -36,14 +37,15 @@ def problems(database: Database) -> list[str]:
 
 
 def _changed_datasets(connection: Connection) -> Iterator[str]:
-    for dataset_id in connection.scalars(select(schema.dataset.c.id)).all():
-        version = datasets.by_id(connection, dataset_id)
-        try:
-            intact = datasets.load(connection, version).content_hash == version.content_hash
-        except (CatalogError, ValueError):
-            intact = False
-        if not intact:
-            yield f"dataset '{version.reference}' no longer matches its content hash"
+    for family in datasets.families(connection):
+        # Each is a beginning of the longest, so a year of daily versions is read once.
+        longest = None
+        for version in reversed(family):
+            with suppress(CatalogError, ValueError):
+                longest = longest or datasets.load(connection, version)
+            if longest is None or not datasets.extends(longest, version):
+                longest = None
+                yield f"dataset '{version.reference}' no longer matches its content hash"
 
 
 def _partial_runs(connection: Connection) -> Iterator[str]:

@@ -57,6 +57,8 @@ dataset = _table(
     _needed("n_rows", Integer),
     Column("first_time", Text),
     Column("last_time", Text),
+    # The version under which its times and variables are stored, if that is another one.
+    Column("holder_id", Integer),
     UniqueConstraint("name", "version", name="one_dataset_a_version"),
 )
 time = _table("time", _owner("dataset", primary_key=True), _key("t"), _needed("time"))

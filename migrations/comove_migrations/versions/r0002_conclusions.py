@@ -1,4 +1,4 @@
-"""Conclusions, doubts, curves, each run's variables, and adjusted p-values."""
+"""Conclusions, doubts, curves, each run's variables, adjusted p-values, and appended rows."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -13,12 +13,13 @@ down_revision = "0001"
 
 _OF_RUN = "r.id AS run_id, r.estimator, d.name AS dataset"
 _VERSION = "d.version AS dataset_version"
+_HOLDER = "coalesce(d.holder_id, d.id)"
 _JOIN_RUN = """JOIN stored_run r ON r.id = o.run_id
         JOIN stored_dataset d ON d.id = r.dataset_id"""
 
 
 def _join_time(alias: str, row: str) -> str:
-    return f"LEFT JOIN stored_time {alias} ON {alias}.dataset_id = d.id AND {alias}.t = {row}"
+    return f"LEFT JOIN stored_time {alias} ON {alias}.dataset_id = {_HOLDER} AND {alias}.t = {row}"
 
 
 VIEWS = {
@@ -27,6 +28,12 @@ VIEWS = {
             d.source, d.content_hash,
             d.version = (SELECT max(version) FROM stored_dataset WHERE name = d.name) AS latest
         FROM stored_dataset d""",
+    "observations": f"""
+        SELECT d.name AS dataset, d.version, v.name AS variable, o.t, w.time, o.value
+        FROM stored_dataset d
+        JOIN stored_variable v ON v.dataset_id = {_HOLDER}
+        JOIN stored_observation o ON o.variable_id = v.id AND o.t < d.n_rows
+        {_join_time("w", "o.t")}""",
     "experiment_runs": "SELECT experiment, run_id, p_adjusted FROM stored_membership",
     "runs": f"""
         SELECT r.id AS run_id, r.estimator, r.estimator_version, d.name AS dataset, {_VERSION},
@@ -137,6 +144,7 @@ def _change_tables() -> None:
         *_columns(sa.Integer, "n_rows"),
     ):
         op.add_column("stored_run", column)
+    op.add_column("stored_dataset", sa.Column("holder_id", sa.Integer))
     op.add_column("stored_membership", sa.Column("p_adjusted", sa.Double))
     _detail("run_variable", "run", *_columns(sa.Text, "variable transform", nullable=False))
     _detail(
