@@ -10,6 +10,7 @@ from sqlalchemy import make_url
 
 from comove import Catalog
 from comove.cli import cli
+from comove.registry import installed
 from support import walks
 
 POSTGRES = os.environ.get("COMOVE_TEST_POSTGRES")
@@ -60,7 +61,9 @@ def install(tmp_path, monkeypatch):
         os.utime(site, (0, len(list(site.iterdir()))))
         return site / f"{module}.py"
 
-    return install
+    installed.cache_clear()
+    yield install
+    installed.cache_clear()
 
 
 @pytest.fixture
