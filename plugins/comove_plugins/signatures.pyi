@@ -33,9 +33,9 @@ def fit(
         What a stationary series returns to: a constant, or a constant and a trend.
     lags : INTEGER | aic | bic | hq, default bic
         Lagged differences: a number from 0, or the criterion that chooses it.
-    kpss_lags : INTEGER, default none
+    kpss_lags : INTEGER, optional
         Autocovariances in the KPSS long-run variance; by default from the data.
-    bandwidth : INTEGER, default none
+    bandwidth : INTEGER, optional
         Autocovariances in the Phillips-Perron correction; by default 12 (T/100)^¼.
     """
 
@@ -68,10 +68,10 @@ def fit(
         Lagged differences: a number from 0, or the criterion that chooses it.
     po_statistic : zt | za | pu | pz, default zt
         Which of Phillips and Ouliaris' statistics is reported.
-    bandwidth : INTEGER, default none
+    bandwidth : INTEGER, optional
         Autocovariances in long-run variances (Phillips-Ouliaris, FM-OLS, DOLS); by default from
         the data.
-    leads : INTEGER, default none
+    leads : INTEGER, optional
         Leads, and as many lags, of the regressors' changes in DOLS; by default chosen by BIC.
     """
 
@@ -100,13 +100,13 @@ def fit(
         Lagged differences: a number from 0, or the criterion that chooses it.
     deterministic : none | restricted-constant | constant | restricted-trend | trend, default constant
         Deterministic terms; a restricted one enters only the long-run relation.
-    seasonal : INTEGER, default none
+    seasonal : INTEGER, optional
         Rows in a seasonal cycle, for centred dummies.
-    exog : TEXT,..., default none
+    exog : TEXT,..., optional
         Columns that enter the short run as they are, unmodelled.
-    rank : INTEGER, default none
+    rank : INTEGER, optional
         Rank of the reported fit; by default the selected one.
-    restrictions : TEXT,..., default none
+    restrictions : TEXT,..., optional
         Hypotheses to test: exclusion, weak-exogeneity, stationarity, all, equations such as
         'beta[A] = -beta[B]; alpha[B] = 0', or matrices as JSON {"H": ..., "A": ...}.
     """
@@ -132,7 +132,7 @@ def fit(
         Bootstrap draws; 0 leaves the verdict uncalibrated.
     significance : NUMBER, default 0.05
         Level of verdicts, ranks and critical values.
-    window : INTEGER, default none
+    window : INTEGER, optional
         Rows in a window; by default 120, or two thirds of a sample too short for that.
     step : INTEGER, default 1
         Rows from one window's end to the next's.
@@ -173,7 +173,7 @@ def fit(
         Chebyshev polynomials in beta: a number from 0, or the criterion that chooses it.
     max_order : INTEGER, default 5
         The highest order that a criterion tries.
-    rank : INTEGER, default none
+    rank : INTEGER, optional
         Relations; by default the selected rank, and at least 1.
     lags : INTEGER | aic | bic | hq, default bic
         Lagged differences: a number from 0, or the criterion that chooses it.
@@ -215,9 +215,9 @@ def fit(
     normal : rows | singular-vector, default rows
         What instability follows: the normal to all rows of Pi but one, or its smallest right
         singular vector.
-    omit : TEXT, default none
+    omit : TEXT, optional
         The equation left out of the normal; by default the last.
-    periods : TEXT,..., default none
+    periods : TEXT,..., optional
         Sub-periods in which to fit a trend to each strength, such as 1970:1991,1992:2010-06.
     """
 
@@ -282,12 +282,12 @@ def fit(
         Deterministic terms; a restricted one enters only the long-run relation.
     degree : INTEGER, default 3
         Degree in each regressor of the polynomial regression.
-    window : INTEGER, default none
+    window : INTEGER, optional
         Rows in a rolling window; by default 120, or two thirds of a sample too short for that.
         0 turns the windows off.
     refit : true|false, default false
         Fit the transforms anew in each window, not once for all.
-    step : INTEGER, default none
+    step : INTEGER, optional
         Rows from one window's end to the next's; by default 1, or with refit a tenth of the
         window.
     """
@@ -323,9 +323,9 @@ def fit(
         not at all. With the fundamental zero it is constant.
     confirm : INTEGER, default 1
         Rows that a change of regime must last before it counts.
-    sigma_u : NUMBER, default none
+    sigma_u : NUMBER, optional
         Standard deviation of the shock; by default estimated.
-    sigma_v : NUMBER, default none
+    sigma_v : NUMBER, optional
         Standard deviation of the steps of beta; by default estimated.
     prior_beta : NUMBER, default 1.0
         Prior mean of beta.
@@ -359,15 +359,15 @@ def fit(
         Bootstrap draws; 0 leaves the verdict uncalibrated.
     significance : NUMBER, default 0.05
         Level of verdicts, ranks and critical values.
-    controls : TEXT,..., default none
+    controls : TEXT,..., optional
         Columns to hold fixed; the test is then of partial coherency.
     dj : NUMBER, default 0.08333333333333333
         Step between periods, in octaves.
-    min_period : NUMBER, default none
+    min_period : NUMBER, optional
         Shortest period, in rows; by default 2.07.
-    max_period : NUMBER, default none
+    max_period : NUMBER, optional
         Longest period, in rows; by default 35% of the sample.
-    bands : TEXT,..., default none
+    bands : TEXT,..., optional
         Bands of periods to average over, in rows, such as 2-12,12-36; by default 2-8, 8-32,
         32-128 and so on.
     wrap : true|false, default false

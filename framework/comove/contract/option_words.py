@@ -41,7 +41,9 @@ def options_section(model: type[Options]) -> str:
     lines = ["Options", "-------"]
     for name, field in model.model_fields.items():
         default = default_text(model, name)
-        about = default if field.is_required() else f"default {default or 'none'}"
+        about = (
+            f"default {default}" if default and not field.is_required() else default or "optional"
+        )
         lines.append(f"{name} : {' | '.join(values_of(field.annotation))}, {about}")
         lines += (f"    {line}" for line in textwrap.wrap(field.description or "", 88))
     return "\n".join(lines)
