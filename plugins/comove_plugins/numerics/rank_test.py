@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -15,6 +16,8 @@ from comove_plugins.numerics.vecm import EXPLOSIVE, Vecm, VecmFit, origin
 
 Floats = NDArray[np.float64]
 _WORK_PER_BATCH = 2e8
+_TELLING_GROWTH = 2.0
+"""A root that does not double a deviation over the whole sample draws much like a unit root."""
 
 
 def max_eigen_statistics(matrices: Floats, nobs: Floats) -> Floats:
@@ -26,13 +29,23 @@ def max_eigen_statistics(matrices: Floats, nobs: Floats) -> Floats:
         return np.asarray(-nobs[:, None] * np.log1p(-eigenvalues))
 
 
-def warn_if_explosive(fit: VecmFit, out: Outputs) -> None:
-    """Say so if the model that draws come from has a root above 1."""
-    if fit.largest_root > EXPLOSIVE:
-        out.warn(
-            f"The model under rank {fit.beta.shape[1]} is explosive (largest root "
-            f"{fit.largest_root:.4f}), so bootstrap p-values under that rank are unreliable."
-        )
+def warn_if_explosive(fit: VecmFit, out: Outputs, *, decides: bool = True) -> None:
+    """Say so if the model that draws come from has a root above 1.
+
+    It is the doubt ``explosive`` if those draws decide the verdict, and the root is large enough
+    to matter within the sample. Otherwise it is a remark.
+    """
+    if fit.largest_root <= EXPLOSIVE:
+        return
+    message = (
+        f"The model under rank {fit.beta.shape[1]} is explosive (largest root "
+        f"{fit.largest_root:.4f}), so bootstrap p-values under that rank are unreliable."
+    )
+    if decides and len(fit.residuals) * math.log(fit.largest_root) > math.log(_TELLING_GROWTH):
+        remedy = "Take logs of series that compound, or end the sample before the run-up."
+        out.doubt("explosive", f"{message} {remedy}")
+    else:
+        out.warn(message)
 
 
 def rank_draws(fit: VecmFit, draws: int, context: Context) -> Floats:

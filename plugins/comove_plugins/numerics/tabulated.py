@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from scipy.optimize import brentq
 
+from comove_plugins.numerics.bootstrap import BootstrapTest
+
 _FARTHEST = 2.0**30
 
 
@@ -17,6 +19,17 @@ class TabulatedTest(NamedTuple):
     statistic: float
     p_value: float = math.nan
     critical_value: float = math.nan
+
+    def uncalibrated(self, significance: float) -> BootstrapTest:
+        """Return it as a test with no draws, which can decide a verdict and be recorded."""
+        return BootstrapTest(
+            self.statistic,
+            self.p_value,
+            self.critical_value,
+            draws=0,
+            failed=0,
+            significance=significance,
+        )
 
 
 def tabulated_test(
