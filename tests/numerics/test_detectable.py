@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from scipy.signal import lfilter
-from tools.detectable_table import residual, trace, walks
 
 from comove_plugins.numerics.detectable import detectable_half_life, detectable_sentence
+from tools.detectable_table import residual, trace, walks
 
 
 def power(statistic, rows, n, half_life, trend=False):

@@ -13,6 +13,7 @@ from comove_plugins.johansen.restrictions import add_restriction_tests
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.bootstrap import bootstrap_test
 from comove_plugins.numerics.labels import distinct_labels, p_text
+from comove_plugins.numerics.model_terms import remark_on_terms, solve_model
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import (
     asymptotic_p_values,
@@ -22,17 +23,15 @@ from comove_plugins.numerics.rank_test import (
 )
 from comove_plugins.numerics.reduced_rank import inverse_cross_products, normalised
 from comove_plugins.numerics.spread import half_life
-from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit
+from comove_plugins.numerics.vecm import Vecm, VecmFit
 
 
 def estimate(frame: pd.DataFrame, options: JohansenOptions, context: Context) -> Result:
     """Fit ΔY_t = α β' Y_{t-1} + Σ Γ_i ΔY_{t-i} + Φ d_t + ε_t (Johansen 1991, 1995)."""
-    names = [name for name in frame.columns if name not in options.exog]
+    model = solve_model(frame, options)
+    names = list(model.names)
     if options.rank is not None and options.rank > len(names):
         raise OptionError(f"The rank of {len(names)} series is at most {len(names)}. Lower --rank.")
-    exog = {name: frame[name].to_numpy() for name in options.exog}
-    terms = Terms.make(len(frame), options.deterministic, options.seasonal, exog)
-    model = Vecm.solve(frame.to_numpy()[:, : len(names)], names, options.lags, terms)
 
     out = Outputs()
     p_values = _add_rank_tests(model, options, context, out)
@@ -44,8 +43,7 @@ def estimate(frame: pd.DataFrame, options: JohansenOptions, context: Context) ->
         out.warn("The rank is 0, so beta, alpha and the spread are those of the rank-1 fit.")
     if selected == len(names):
         out.warn("Every rank below full is rejected: the series look stationary. See unit-root.")
-    if options.exog:
-        out.warn("The asymptotic p-values take no account of the exogenous columns.")
+    remark_on_terms(frame.index, options, context.unit, out)
 
     shown = max(rank, 1)
     fit = model.at_rank(shown, normalised(model.solution.vectors[:, :shown]))

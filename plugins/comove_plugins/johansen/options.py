@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from comove.contract import BootstrapOptions, Lags, Options
-from comove_plugins.numerics.options import Deterministic
+from comove.contract import Options
+from comove_plugins.numerics.options import ModelOptions
 
 Matrix = tuple[tuple[float, ...], ...]
 READY_MADE = ("exclusion", "weak-exogeneity", "stationarity")
@@ -21,15 +21,7 @@ class MatrixRestriction(Options):
     name: str = ""
 
 
-class JohansenOptions(BootstrapOptions):
-    lags: Lags = "bic"
-    deterministic: Deterministic = "constant"
-    seasonal: int | None = Field(
-        default=None, ge=2, le=366, description="Rows in a seasonal cycle, for centred dummies."
-    )
-    exog: tuple[str, ...] = Field(
-        default=(), description="Columns that enter the short run as they are, unmodelled."
-    )
+class JohansenOptions(ModelOptions):
     rank: int | None = Field(
         default=None, ge=0, description="Rank of the reported fit; by default the selected one."
     )
@@ -51,6 +43,3 @@ class JohansenOptions(BootstrapOptions):
                     "beta[NAME] or alpha[NAME]"
                 )
         return [item for position, item in enumerate(expanded) if item not in expanded[:position]]
-
-    def named_columns(self) -> tuple[str, ...]:
-        return self.exog

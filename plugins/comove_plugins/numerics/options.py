@@ -1,13 +1,53 @@
 """Option types that the error-correction estimators share. Importing this is cheap."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
+
+from comove.contract import BootstrapOptions, Lags
 
 Deterministic = Annotated[
     Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"],
     Field(description="Deterministic terms; a restricted one enters only the long-run relation."),
 ]
+
+
+class TermOptions(BootstrapOptions):
+    """Seasons, controls and known shifts. `model_terms.model_terms` turns them into columns."""
+
+    seasonal: int | None = Field(
+        default=None, ge=2, le=366, description="Rows in a seasonal cycle, for centred dummies."
+    )
+    exog: tuple[str, ...] = Field(
+        default=(), description="Columns that enter as they are, unmodelled, such as dummies."
+    )
+    breaks: tuple[str, ...] = Field(
+        default=(),
+        description="Dates of known shifts in the relation's level: each new regime's first row.",
+    )
+
+    @field_validator("breaks", mode="before")
+    @classmethod
+    def _dates_as_text(cls, given: Any) -> Any:
+        """Take years, row numbers and dates, as TOML and Python give them."""
+        items = given if isinstance(given, list | tuple) else [given]
+        return [str(item).removesuffix(" 00:00:00") for item in items if item is not None]
+
+    def named_columns(self) -> tuple[str, ...]:
+        return self.exog
+
+
+class ModelOptions(TermOptions):
+    """All that specifies an error-correction model. `model_terms.solve_model` fits it."""
+
+    lags: Lags = "bic"
+    deterministic: Deterministic = "constant"
+    restricted_exog: tuple[str, ...] = Field(
+        default=(), description="Unmodelled columns that enter only the long-run relations."
+    )
+
+    def named_columns(self) -> tuple[str, ...]:
+        return (*self.exog, *self.restricted_exog)
 
 
 def most_lags(lags: int | str, rows: int) -> int:

@@ -150,7 +150,8 @@ class Vecm:
             listed = " and ".join(dict.fromkeys(f"'{labels[i]}'" for i in involved))
             raise DataError(
                 f"Collinear columns: the levels, changes and lags of {listed or 'the series'} "
-                "satisfy an exact linear equation. Leave one out with --columns."
+                "satisfy an exact linear equation. Leave one out of --columns, or of the option "
+                "that names it."
             ) from error
         return cls(levels, tuple(names), terms, rule, chosen, regression, solution)
 
