@@ -78,9 +78,10 @@ def fit(
 @overload
 def fit(
     estimator: Literal["johansen"], data: Any, /, *, bootstrap: int = 999,
-    significance: float = 0.05, lags: int | Literal["aic", "bic", "hq"] = "bic",
+    significance: float = 0.05, seasonal: int | None = None, exog: Sequence[str] | str = ...,
+    breaks: Sequence[str] | str = ..., lags: int | Literal["aic", "bic", "hq"] = "bic",
     deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
-    seasonal: int | None = None, exog: Sequence[str] | str = ..., rank: int | None = None,
+    restricted_exog: Sequence[str] | str = ..., rank: int | None = None,
     restrictions: Sequence[str | Any] | str = ..., columns: str | Iterable[str] | None = None,
     start: object = None, end: object = None, transform: Transform = None,
     close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
@@ -96,14 +97,18 @@ def fit(
         Bootstrap draws; 0 leaves the verdict uncalibrated.
     significance : NUMBER, default 0.05
         Level of verdicts, ranks and critical values.
+    seasonal : INTEGER, optional
+        Rows in a seasonal cycle, for centred dummies.
+    exog : TEXT,..., optional
+        Columns that enter as they are, unmodelled, such as dummies.
+    breaks : TEXT,..., optional
+        Dates of known shifts in the relation's level: each new regime's first row.
     lags : INTEGER | aic | bic | hq, default bic
         Lagged differences: a number from 0, or the criterion that chooses it.
     deterministic : none | restricted-constant | constant | restricted-trend | trend, default constant
         Deterministic terms; a restricted one enters only the long-run relation.
-    seasonal : INTEGER, optional
-        Rows in a seasonal cycle, for centred dummies.
-    exog : TEXT,..., optional
-        Columns that enter the short run as they are, unmodelled.
+    restricted_exog : TEXT,..., optional
+        Unmodelled columns that enter only the long-run relations.
     rank : INTEGER, optional
         Rank of the reported fit; by default the selected one.
     restrictions : TEXT,..., optional
@@ -442,9 +447,10 @@ class Catalog(catalog.Catalog):
     @overload
     def run(
         self, estimator: Literal["johansen"], dataset: Location, /, *, bootstrap: int = 999,
-        significance: float = 0.05, lags: int | Literal["aic", "bic", "hq"] = "bic",
+        significance: float = 0.05, seasonal: int | None = None, exog: Sequence[str] | str = ...,
+        breaks: Sequence[str] | str = ..., lags: int | Literal["aic", "bic", "hq"] = "bic",
         deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
-        seasonal: int | None = None, exog: Sequence[str] | str = ..., rank: int | None = None,
+        restricted_exog: Sequence[str] | str = ..., rank: int | None = None,
         restrictions: Sequence[str | Any] | str = ..., columns: str | Iterable[str] | None = None,
         start: object = None, end: object = None, transform: Transform = None,
         close_gaps: bool | None = None, seed: int = 0, force: bool = False, jobs: int = 1,
