@@ -43,7 +43,7 @@ def comparisons():
     frame = pd.DataFrame(levels, columns=[f"x{i + 1}" for i in range(SERIES)])
 
     def ours():
-        return comove.fit("tv-vecm", frame, lags=1, bootstrap=0)
+        return comove.fit("tv-vecm", frame, lags=1, bootstrap=0, bands="plug-in")
 
     drift, seconds = ours()["drift"], best_time(ours, 10)
     task = f"tv-vecm fit, {SERIES} series, {ROWS} rows"

@@ -196,9 +196,9 @@ def fit(
     drift: float | Literal["estimate"] = "estimate",
     state_noise: Literal["whitened", "diagonal"] = "whitened",
     normal: Literal["rows", "singular-vector"] = "rows", omit: str | None = None,
-    periods: Sequence[str] | str = ..., columns: str | Iterable[str] | None = None,
-    start: object = None, end: object = None, transform: Transform = None,
-    close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
+    periods: Sequence[str] | str = ..., bands: Literal["full", "plug-in"] = "full",
+    columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+    transform: Transform = None, close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
     options: Mapping[str, Any] | None = None,
 ) -> FittedResult:
     """Error correction whose strength and direction change, by the Kalman smoother.
@@ -224,6 +224,8 @@ def fit(
         The equation left out of the normal; by default the last.
     periods : TEXT,..., optional
         Sub-periods in which to fit a trend to each strength, such as 1970:1991,1992:2010-06.
+    bands : full | plug-in, default full
+        Whether the bands allow for an estimated drift and C, or take them as known.
     """
 
 @overload
@@ -495,10 +497,10 @@ class Catalog(catalog.Catalog):
         drift: float | Literal["estimate"] = "estimate",
         state_noise: Literal["whitened", "diagonal"] = "whitened",
         normal: Literal["rows", "singular-vector"] = "rows", omit: str | None = None,
-        periods: Sequence[str] | str = ..., columns: str | Iterable[str] | None = None,
-        start: object = None, end: object = None, transform: Transform = None,
-        close_gaps: bool | None = None, seed: int = 0, force: bool = False, jobs: int = 1,
-        options: Mapping[str, Any] | None = None,
+        periods: Sequence[str] | str = ..., bands: Literal["full", "plug-in"] = "full",
+        columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+        transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+        force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
     ) -> Run:
         """Does the way in which the series correct towards each other change over time?
         """

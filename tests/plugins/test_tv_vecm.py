@@ -8,8 +8,12 @@ from scipy.linalg import null_space
 
 import comove
 from benchmarks.statespace import partialled, random_walk_regression, whitening
-from calibration.designs.tv_vecm import switching
-from comove.contract import DataError, OptionError
+from calibration.designs.tv_vecm import MOVING, covered, switching
+from comove.contract import Context, DataError, OptionError
+from comove_plugins.numerics.bootstrap import signs
+from comove_plugins.numerics.null_model import null_model
+from comove_plugins.numerics.vecm import Terms, Vecm
+from comove_plugins.tv_vecm import TvVecm
 from comove_plugins.tv_vecm.options import period_ends
 from support import assert_calibrated, cointegrated, licensed_file, monthly, reference, walks
 
@@ -183,6 +187,62 @@ def test_follows_a_switch_and_rejects_constancy():
 @pytest.mark.parametrize("simulate", [walks, cointegrated])
 def test_is_calibrated(simulate):
     assert_calibrated([fit(simulate(s, 80), bootstrap=19, seed=s).p_value for s in range(60)])
+
+
+@pytest.mark.parametrize(("frame", "rank"), [(walks(3, 120), 0), (cointegrated(1, 200), 1)])
+def test_draws_come_from_the_shared_null_of_the_selected_rank(frame, rank):
+    frame, context = frame.rolling(2).mean().dropna(), Context(seed=5)
+    options = TvVecm.options_model(bootstrap=19, significance=0.1, lags=0)
+    result = TvVecm().fit(frame, options, context)
+    assert result["rank"] == rank
+    null = null_model(Vecm.solve(frame, list(frame), 0, Terms.make(len(frame))), rank, context)
+    flips = signs(context.rng("constancy", 0), 19, len(frame) - 1)
+    draws = np.array([fit(monthly(null.simulate(row)), lags=0)["constancy"] for row in flips])
+    (test,) = result.records.tests
+    assert test.critical_value == pytest.approx(np.sort(draws)[-2], rel=1e-6)
+    assert test.p_value == (1 + (draws >= test.statistic).sum()) / 20
+
+
+def test_bands_allow_for_the_estimated_drift():
+    frames = [MOVING["steps of 0.01"](np.random.default_rng(seed), 240) for seed in range(30)]
+    full, narrow = (
+        np.mean([covered(fit(frame, lags=0, bands=bands), frame) for frame in frames])
+        for bands in ("full", "plug-in")
+    )
+    assert narrow < full
+    assert 0.9 <= full < 0.99
+
+
+@pytest.mark.parametrize("form", ["whitened", "diagonal"])
+def test_bands_change_no_estimate(form):
+    full, narrow = (fit(switch(), state_noise=form, bands=b) for b in ("full", "plug-in"))
+    pd.testing.assert_frame_equal(full["pi"], narrow["pi"])
+    assert (margin(full, "pi", "x2") > margin(narrow, "pi", "x2")).mean() > 0.5
+    assert any("depends on the base" in text for text in full.warnings) == (form == "diagonal")
+
+
+def test_conclusion_names_and_dates_the_change():
+    result = fit(switch(0, 600), bootstrap=19)
+    moved = np.ptp(result["strength"].to_numpy(), axis=0).argmax()
+    path = result["strength"].iloc[:, moved]
+    assert f"x1 and x2 correct towards each other changed between {path.index[0].date()}" in (
+        result.conclusion
+    )
+    assert (
+        f"{path.name}'s correction varied most, from {path.min():.3f} ({path.idxmin().date()}) "
+        f"to {path.max():.3f} ({path.idxmax().date()})"
+    ) in result.conclusion
+
+
+def test_doubts_paths_without_a_relation():
+    unrelated, related = (fit(f, bootstrap=19) for f in (walks(0, 200), cointegrated(0, 200)))
+    assert [doubt.code for doubt in unrelated.doubts] == ["no-relation"]
+    assert "no evidence of change" in unrelated.conclusion
+    assert "no evidence of a long-run relation" in unrelated.conclusion
+    assert not related.doubts
+    assert "one long-run relation" in related.conclusion
+    noise = np.random.default_rng(1).standard_normal(200)
+    assert "Being stationary, x1" in fit(walks(0, 200).assign(x1=noise), bootstrap=19).conclusion
 
 
 def test_says_when_the_drift_is_zero():

@@ -32,7 +32,7 @@ def covariance_pass(
     gains, weights, filtered = np.empty((rows, m)), np.empty(rows), np.empty((rows, m, m))
     # The spare row and column take the lag that drops out of the state.
     cov, shared = np.zeros((m + 1, m + 1)), np.empty(m)
-    log_det = 0.0
+    log_det, product = 0.0, 1.0
     for t in range(rows):
         if phi != 1.0:
             for i in range(p):
@@ -62,14 +62,17 @@ def covariance_pass(
             forecast_variance += shared[j] * x[t, j]
         precision = 1.0 / forecast_variance
         weights[t] = math.sqrt(precision)
-        log_det += math.log(forecast_variance)
+        # A logarithm in every row would cost as much as the rest.
+        product *= float(forecast_variance)
+        if not 1e-100 < product < 1e100:
+            log_det, product = log_det + math.log(product), 1.0
         for i in range(m):
             gain = shared[i] * precision
             gains[t, i] = gain
             for j in range(i + 1):
                 value = cov[i, j] - gain * shared[j]
                 cov[i, j] = cov[j, i] = filtered[t, i, j] = filtered[t, j, i] = value
-    return gains, weights, filtered, log_det
+    return gains, weights, filtered, log_det + math.log(product)
 
 
 @kernel

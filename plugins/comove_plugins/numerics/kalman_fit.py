@@ -23,6 +23,8 @@ from comove_plugins.numerics.kalman import (
 )
 from comove_plugins.numerics.optimise import bounded_step, secant_update
 
+PHI, THETA, DELTA = 1, 2, 3
+"""Places in a point, counted from the variance of ε at p. Outside kernels, use `Layout`."""
 MAX_EVALUATIONS = 200
 _NEAR = 2.0
 """Within this much of the top, the last step tells more of the curvature than it misleads."""
@@ -47,26 +49,38 @@ class Form(NamedTuple):
     diffuse: bool
 
 
+class Layout:
+    """Where a point with ``p`` regressors holds each parameter."""
+
+    def __init__(self, p: int) -> None:
+        self.steps, self.error, self.variances = slice(p), p, slice(p + PHI)
+        self.phi, self.theta, self.delta = p + PHI, p + THETA, slice(p + DELTA, None)
+
+    def point(
+        self, steps: Floats | float, error: float, phi: float, theta: float, delta: Floats
+    ) -> Floats:
+        """Put a point together. ``steps`` and ``error`` are variances."""
+        return np.concatenate([np.broadcast_to(steps, self.error), [error, phi, theta], delta])
+
+
 def variance_bounds(p: int, lags: int = 0) -> tuple[Floats, Floats]:
     """Return the bounds of a point in which only the variances are free: φ = 1, θ = δ = 0.
 
     Starts should have variances that sum to about 1. That of ε stays just above zero, or a row
     with x_t = 0 would be predicted without error.
     """
-    lower, upper = np.zeros((2, p + 3 + lags))
-    lower[p], upper[: p + 1] = 1e-9, 1e3
-    lower[p + 1] = upper[p + 1] = 1.0
-    return lower, upper
+    at, delta = Layout(p), np.zeros(lags)
+    return at.point(0.0, 1e-9, 1.0, 0.0, delta), at.point(1e3, 1e3, 1.0, 0.0, delta)
 
 
 @kernel
 def autoregression(point: Floats, p: int) -> Floats:
     """Turn the (θ, δ) of a point into the weights on w_{t-1}, ..., w_{t-k-1}."""
-    ar = np.zeros(len(point) - p - 2)
+    ar = np.zeros(len(point) - p - THETA)
     for lag in range(len(ar)):
-        ar[lag] = -point[p + 2 + lag] if lag else point[p + 2]
+        ar[lag] = -point[p + THETA + lag] if lag else point[p + THETA]
         if lag:
-            ar[lag - 1] += point[p + 2 + lag]
+            ar[lag - 1] += point[p + THETA + lag]
     return ar
 
 
@@ -98,7 +112,7 @@ def _fill_effects(
 ) -> None:
     """Write, for each parameter of the point, how y moves with it at the smoothed shocks."""
     rows, p = x.shape
-    phi, order = point[p + 1], len(ar)
+    phi, order = point[p + PHI], len(ar)
     for i in range(p):
         mu = standardised[p + i] if form.state_intercept else 0.0
         path, beta, slope = 0.0, standardised[i], 0.0
@@ -108,7 +122,7 @@ def _fill_effects(
             if form.free_phi:
                 slope = phi * slope + beta
                 beta = mu + phi * beta + point[i] * scores[i, t]
-                effects[p + 1, t] += x[t, i] * slope
+                effects[p + PHI, t] += x[t, i] * slope
     # The error's scores pass through its autoregression once for w, and twice for w's slopes.
     once, twice, shocks = np.zeros(order + rows), np.zeros(order + rows), scores[len(scores) - 1]
     for t in range(rows):
@@ -117,7 +131,7 @@ def _fill_effects(
             earlier = twice[now - 1 - lag]
             first += ar[lag] * once[now - 1 - lag]
             second += ar[lag] * earlier
-            effects[p + 2 + lag, t] = twice[now - lag] - earlier if lag else earlier
+            effects[p + THETA + lag, t] = twice[now - lag] - earlier if lag else earlier
         effects[p, t], once[now], twice[now] = first, first, second + point[p] * first
 
 
@@ -127,11 +141,11 @@ def evaluate(
 ) -> tuple[float, Floats, Floats, Floats, float]:
     """Return the log-likelihood, its gradient and curvature, the coefficients and the scale."""
     rows, p = x.shape
-    size, phi, ar = len(point), point[p + 1], autoregression(point, p)
+    size, phi, ar = len(point), point[p + PHI], autoregression(point, p)
     count = p + (p if form.state_intercept else 0) + (1 if form.intercept else 0)
     moving, freedom = p if form.moving else 0, rows - (count if form.diffuse else 0)
     z = x if form.moving else np.empty((rows, 0))
-    gains, weights, filtered, log_det = covariance_pass(z, point[p - moving : p + 1], phi, ar)
+    gains, weights, filtered, log_det = covariance_pass(z, point[p - moving : p + PHI], phi, ar)
     forwards = rows < 0  # False; written as a literal, it would compile `whiten` a second time.
 
     series, root = np.zeros((count + size, rows)), np.zeros((count + size, count + size))
@@ -166,7 +180,7 @@ def evaluate(
         for t in range(rows):
             total += innovations[t] * effects[i, t]
         gradient[i] = (0.5 * total if i <= p else total) - slopes[own]
-        if i > p + 2:  # δ_j weighs lag j positively and lag j + 1 negatively.
+        if i > p + THETA:  # δ_j weighs lag j positively and lag j + 1 negatively.
             gradient[i] = total + slopes[own] - slopes[own - 1]
     for c in range(count if form.diffuse else 0):
         scores = shock_scores(z, phi, ar, gains, weights, series[c])

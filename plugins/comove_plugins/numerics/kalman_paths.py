@@ -9,10 +9,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.linalg import eigvalsh
 
 from comove_plugins.numerics import kalman
 from comove_plugins.numerics.compiled import Floats, floats, kernel
-from comove_plugins.numerics.kalman_fit import Form, autoregression, fill_design
+from comove_plugins.numerics.kalman_fit import Form, Layout, autoregression, fill_design
 
 NORMAL_95 = 1.959963984540054
 _IDENTIFIED = 1e-11
@@ -46,13 +47,26 @@ class Paths(NamedTuple):
     start_covariance: Floats
 
 
+class Start(NamedTuple):
+    """Constants that are not known: their effects on y [c, T], on β [T, p, c] and on w [T, 1, c].
+
+    Each has a prior of mean zero and this ``precision``, which is zero if nothing is known.
+    """
+
+    design: Floats
+    on_slopes: Floats
+    on_error: Floats
+    precision: Floats
+
+
 class Filter:
     """The Kalman filter of ``x`` [T, p] at one point, ready for any series."""
 
     def __init__(self, x: Floats, form: Form, point: Floats) -> None:
         p = x.shape[1]
-        self.x, self.form, self.variances = x, form, point[: p + 1]
-        self.phi, self.ar = float(point[p + 1]), autoregression(point, p)
+        at = Layout(p)
+        self.x, self.form, self.variances = x, form, point[at.variances]
+        self.phi, self.ar = float(point[at.phi]), autoregression(point, p)
         self.gains, self.weights, self.covariances, self.log_det = kalman.covariance_pass(
             x, self.variances, self.phi, self.ar
         )
@@ -71,22 +85,29 @@ class Filter:
         kalman.whiten(*self._system, copy, undo)
         return copy
 
-    def paths(self, targets: Floats) -> Paths:
-        """Filter and smooth ``targets`` [n, T], which share this filter."""
+    def unknown_start(self) -> Start:
+        """Return (β_0, μ, a), with nothing known of them."""
         (rows, p), design = self.x.shape, self.design()
+        count = len(design)
+        own = np.arange(count) % p == np.arange(p)[:, None]
+        own[:, count - self.form.intercept :] = False
+        on_slopes = self.design(np.ones((rows, p))).T[:, None, :] * own
+        return Start(design, on_slopes, np.zeros((rows, 1, count)), np.zeros(count))
+
+    def paths(self, targets: Floats, unknown: Start | None = None) -> Paths:
+        """Filter and smooth ``targets`` [n, T], which share this filter."""
+        rows, p = self.x.shape
+        design, direct, on_error, precision = unknown or self.unknown_start()
         count, series = len(design), np.vstack([design, targets])
         white = self.whiten(series)
 
         # In this basis the whitened regressors are orthonormal, so least squares is a product.
         root = np.zeros((count, count))
-        kalman.orthogonalise(white[:count].copy(), count, root)
+        kalman.orthogonalise(np.hstack([white[:count], np.diag(np.sqrt(precision))]), count, root)
         kept = np.diag(root) > 0
         basis = np.zeros((count, kept.sum()))
         basis[kept] = np.linalg.inv(root[np.ix_(kept, kept)])
         regressors, responses = white[:count].T @ basis, white[count:].T
-        own = np.arange(count) % p == np.arange(p)[:, None]
-        own[:, count - self.form.intercept :] = False
-        direct = self.design(np.ones((rows, p))).T[:, None, :] * own
 
         scores = np.array([kalman.shock_scores(*self._system, one)[:p] for one in white])
         smooth = self._accumulate(scores.T * self.variances[:p, None])
@@ -101,11 +122,12 @@ class Filter:
         start, settled = regressors.T @ responses, self._smoothed_covariances()
         mean, exposure = with_start(smooth, direct, start)
         smoothed = Path(mean, settled[:, :p, :p] + exposure @ exposure.mT)
-        mean, exposure = with_start(error, np.zeros(1), start)
+        mean, exposure = with_start(error, on_error, start)
         errors = Path(mean, settled[:, p : p + 1, p : p + 1] + exposure @ exposure.mT)
 
         information = np.cumsum(regressors[:, :, None] * regressors[:, None, :], axis=0)
-        first = next(t for t in range(rows) if np.linalg.eigvalsh(information[t])[0] > _IDENTIFIED)
+        information += (basis.T * precision) @ basis
+        first = next(t for t in range(rows) if (eigvalsh(information[t]) > _IDENTIFIED).all())
         inverse = np.linalg.inv(information[first:])
         moments = np.cumsum(regressors[:, :, None] * responses[:, None, :], axis=0)[first:]
         mean, exposure = with_start(so_far[first:], direct[first:], inverse @ moments)

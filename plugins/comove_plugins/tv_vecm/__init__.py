@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
@@ -18,6 +19,7 @@ class TvVecm(Estimator):
 
     name = "tv-vecm"
     version = "2"
+    topic = "change"
     position = 60
     topic = "change"
     question = "Does the way in which the series correct towards each other change over time?"
@@ -31,6 +33,7 @@ class TvVecm(Estimator):
     needs = Needs(min_rows=30)
     timeline = "total_strength"
     checks = ALL_CHECKS
+    drawn_outputs = ("rank",)
     check_options = (
         {"bootstrap": 19},
         {"bootstrap": 0, "lags": 1, "drift": 10, "normal": "singular-vector"},
@@ -41,9 +44,12 @@ class TvVecm(Estimator):
 
         return estimate(frame, options, context)
 
+    def restored_options(self, version: str, stored: Result) -> Mapping[str, Any]:
+        return {**stored.options, "bands": "plug-in"} if version == "1" else stored.options
+
     def memory(self, rows: int, columns: int, options: TvVecmOptions) -> int:
         lags = most_lags(options.lags, rows)
-        return rows * (240 * (columns + 1) ** 2 + 48 * columns * min(lags, rows))
+        return rows * (480 * (columns + 1) ** 2 + 48 * columns * min(lags, rows))
 
 
 @hookimpl

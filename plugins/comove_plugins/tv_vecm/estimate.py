@@ -7,6 +7,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from comove.checks import ALL_CHECKS, check_data
 from comove.contract import (
     Context,
     DataError,
@@ -20,13 +21,13 @@ from comove.contract import (
 from comove_plugins.numerics.bootstrap import bootstrap_test, run_draws, signs
 from comove_plugins.numerics.boundary import ChiBarSquare
 from comove_plugins.numerics.compiled import Floats
-from comove_plugins.numerics.labels import p_text
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import select_rank, warn_if_explosive
 from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit
 from comove_plugins.tv_vecm import measures
 from comove_plugins.tv_vecm.options import TvVecmOptions, period_ends
 from comove_plugins.tv_vecm.state_noise import FORMS, MOST_DRIFT_PER_ROW, Impact, Maximum
+from comove_plugins.tv_vecm.words import Reading
 
 _HYPOTHESIS = "constant Pi"
 _LEAST_PERIOD = 5
@@ -45,9 +46,15 @@ def estimate(frame: pd.DataFrame, options: TvVecmOptions, context: Context) -> R
     maximum = noise.maximise()
     given = None if options.drift == "estimate" else np.full_like(maximum.drift, options.drift)
     drift = maximum.drift if given is None else given
-    impact = noise.impact(drift)
+    widens = given is None and options.bands == "full"
+    impact = noise.estimated_impact(drift) if widens else noise.impact(drift)
     _add_estimates(model, drift, maximum, impact, options, out)
     _warn_of_boundaries(names, nobs, maximum, options, out)
+    if options.state_noise == "diagonal":
+        out.warn(
+            "The diagonal form depends on the base of each series, as Pi multiplies raw levels. "
+            "The whitened form does not."
+        )
     strength = measures.strength(impact.smoothed.value, model.solution)
     out.series("strength", strength, names, t=first)
     out.series("total_strength", strength.sum(axis=1), t=first)
@@ -56,33 +63,20 @@ def estimate(frame: pd.DataFrame, options: TvVecmOptions, context: Context) -> R
 
     rank = select_rank(model, options.bootstrap, options.significance, context)
     out.parameter("rank", rank)
-    if rank == 0:
-        out.warn("The rank of the constant model is 0: the paths may describe unrelated series.")
-    p_value = _add_test(null_model(model, rank, context), maximum, options, context, out)
+    null = null_model(model, rank, context)
+    p_value = _add_test(null, maximum, options, context, out)
+    if options.bootstrap:
+        null.record(out, frame.index)
     rejects = p_value <= options.significance
-    source = (
-        f"wild bootstrap {p_text(p_value)} from {options.bootstrap} draws under rank {rank}"
-        if options.bootstrap
-        else f"uncalibrated {p_text(p_value)}"
+    found = check_data(frame, ALL_CHECKS, out, context, rejects=rejects)
+    reading = Reading(model, frame.index, maximum, drift, strength, rank, p_value, options)
+    reading.add_doubts(out)
+    return out.result(
+        "time-varying error correction" if rejects else "no evidence of change",
+        headline="constancy",
+        finding=reading.finding(),
+        conclusion=reading.conclusion(found),
     )
-    total = strength.sum(axis=1)
-    finding = (
-        f"In an error-correction model of {', '.join(names)} with a time-varying impact matrix "
-        f"({nobs} observations, {model.lags} lagged difference(s), {options.state_noise} state "
-        f"noise), the maximum-likelihood drift is {_typical(maximum.drift):.2f}. The likelihood "
-        f"ratio against a constant matrix is {maximum.ratio:.2f} ({source}), so constancy is "
-        f"{'' if rejects else 'not '}rejected at the {100 * options.significance:g}% level."
-    )
-    if drift.any():
-        low, high = (
-            row_name(frame.index, first + int(i)) for i in (total.argmin(), total.argmax())
-        )
-        finding += (
-            f" At drift {_typical(drift):.2f}, total strength ranges from {total.min():.3f} "
-            f"({low}) to {total.max():.3f} ({high})."
-        )
-    verdict = "time-varying error correction" if rejects else "no evidence of change"
-    return out.result(verdict, headline="constancy", finding=finding)
 
 
 def _omitted_row(names: list[str], options: TvVecmOptions) -> int | None:
@@ -110,11 +104,6 @@ def _period_rows(frame: pd.DataFrame, first: int, periods: tuple[str, ...]) -> d
     return found
 
 
-def _typical(drift: Floats) -> float:
-    """The root mean square of the drifts, which is exactly their value if they are equal."""
-    return float(drift.max() if np.ptp(drift) == 0 else np.sqrt((drift**2).mean()))
-
-
 def _add_estimates(
     model: Vecm,
     drift: Floats,
@@ -124,8 +113,8 @@ def _add_estimates(
     out: Outputs,
 ) -> None:
     names = model.names
-    out.parameter("drift", _typical(drift))
-    out.parameter("estimated_drift", _typical(maximum.drift))
+    out.parameter("drift", measures.typical(drift))
+    out.parameter("estimated_drift", measures.typical(maximum.drift))
     if options.state_noise == "diagonal":
         out.parameter("coefficient_drift", drift, names, names)
     out.parameter("converged", maximum.converged)
@@ -145,7 +134,8 @@ def _warn_of_boundaries(
 ) -> None:
     drift, used = maximum.drift, options.drift == "estimate"
     if not maximum.converged:
-        out.warn("The search for the drift did not converge. Try fewer columns or lags.")
+        message = "The search for the drift did not converge. Try fewer columns or lags."
+        out.doubt("not-converged", message)
     if not drift.any():
         advice = ", so every path is flat. Give --drift to see paths all the same." if used else "."
         out.warn(f"The estimated drift is on its boundary, zero{advice}")
@@ -155,7 +145,11 @@ def _warn_of_boundaries(
         count = int((drift == 0).sum())
         out.warn(f"{count} of {drift.size} estimated variances are on their boundary, zero.{rows}")
     if drift.max() >= MOST_DRIFT_PER_ROW * nobs:
-        out.warn("The estimated drift is on its upper boundary: Pi absorbs every shock.")
+        out.doubt(
+            "no-error",
+            "The estimated drift is on its upper boundary: Pi absorbs every shock, as it does when "
+            "volatility grows with the levels. Use logs (--transform log).",
+        )
 
 
 def _add_trends(

@@ -11,6 +11,11 @@ from comove_plugins.numerics.reduced_rank import ReducedRank
 Floats = NDArray[np.float64]
 
 
+def typical(drift: Floats) -> float:
+    """The root mean square of the drifts, which is exactly their value if they are equal."""
+    return float(drift.max() if np.ptp(drift) == 0 else np.sqrt((drift**2).mean()))
+
+
 def strength(pi: Floats, solution: ReducedRank) -> Floats:
     """Return λ [T, equation] = (Π_i S_vu S_uu⁻¹ S_uv Π_i') / (Π_i S_vv Π_i').
 

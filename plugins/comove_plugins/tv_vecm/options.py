@@ -44,6 +44,10 @@ class TvVecmOptions(BootstrapOptions):
         description="Sub-periods in which to fit a trend to each strength, such as "
         "1970:1991,1992:2010-06.",
     )
+    bands: Literal["full", "plug-in"] = Field(
+        default="full",
+        description="Whether the bands allow for an estimated drift and C, or take them as known.",
+    )
     bootstrap: Draws = 199
 
     @field_validator("periods")

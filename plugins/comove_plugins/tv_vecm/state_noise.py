@@ -6,6 +6,7 @@ unit mean square, and Var(Δb_{ij}) = (d_ij / T)² σ_i². They differ in x, and
 
 from __future__ import annotations
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
@@ -14,13 +15,19 @@ import numpy as np
 
 from comove_plugins.numerics.compiled import Floats, floats
 from comove_plugins.numerics.kalman import orthogonalise
-from comove_plugins.numerics.kalman_fit import Form, ascend, variance_bounds
+from comove_plugins.numerics.kalman_bands import (
+    Band,
+    plausible_deviations,
+    plausible_points,
+    widened,
+)
+from comove_plugins.numerics.kalman_fit import Form, Layout, ascend, variance_bounds
 from comove_plugins.numerics.kalman_paths import Filter
 from comove_plugins.numerics.vecm import Vecm
 
-_FORM = Form(intercept=False, state_intercept=False, moving=True, free_phi=False, diffuse=True)
 _GRID = (0.0, 1.0, 3.0, 9.0, 27.0, 81.0)
 _NEAR_ZERO = 0.05
+_THINNING = 4
 MOST_DRIFT_PER_ROW = 30.0
 """At d = 30 T the steps carry all but a thousandth of the variance: the error has vanished."""
 
@@ -33,18 +40,11 @@ class Maximum(NamedTuple):
     converged: bool
 
 
-class Bands(NamedTuple):
-    """Π_t [rows, equation, variable], and half the width of its 95% bands."""
-
-    value: Floats
-    margin: Floats
-
-
 class Impact(NamedTuple):
-    """The fit at given drifts; ``sigma`` is each equation's σ, ``steps`` the s.d. of ΔΠ_t."""
+    """Π_t [rows, equation, variable] at given drifts, each equation's σ, and the s.d. of ΔΠ_t."""
 
-    smoothed: Bands
-    filtered: Bands
+    smoothed: Band
+    filtered: Band
     sigma: Floats
     steps: Floats
     loglik: float
@@ -53,12 +53,28 @@ class Impact(NamedTuple):
 class StateNoise(ABC):
     """Regressors ``x`` [T, n], ``targets`` [n, T], and the matrix with Π_i = ``to_pi`` b_i."""
 
+    form = Form(intercept=False, state_intercept=False, moving=True, free_phi=False, diffuse=True)
+
     def __init__(self, x: Floats, targets: Floats, to_pi: Floats) -> None:
         self.x, self.targets, self.to_pi = floats(x), floats(targets), to_pi
 
     @abstractmethod
     def maximise(self) -> Maximum:
         """Find the drifts by maximum likelihood."""
+
+    @abstractmethod
+    def plausible(self, best: Floats) -> list[Floats]:
+        """Return equally likely drifts, from their posterior around the maximum ``best``."""
+
+    def estimated_impact(self, best: Floats) -> Impact:
+        """Like `impact`, with bands that allow for the drifts and C having been estimated."""
+        free = copy.copy(self)
+        free.form = self.form._replace(intercept=True)
+        impact, others = self.impact(best), [free.impact(each) for each in free.plausible(best)]
+        return impact._replace(
+            smoothed=widened(impact.smoothed, (each.smoothed for each in others)),
+            filtered=widened(impact.filtered, (each.filtered for each in others)),
+        )
 
     def impact(self, drift: Floats) -> Impact:
         """Filter and smooth. Equations with the same drifts share one pass."""
@@ -79,21 +95,25 @@ class StateNoise(ABC):
                 )
         sigma = np.sqrt(variances)
         steps = sigma[:, None] * np.sqrt((drift / rows) ** 2 @ (self.to_pi**2).T)
-        return Impact(Bands(*smoothed), Bands(*filtered[:, first:]), sigma, steps, loglik)
+        return Impact(Band(*smoothed), Band(*filtered[:, first:]), sigma, steps, loglik)
 
     def _point(self, drift: Floats | float) -> Floats:
         rows, n = self.x.shape
-        point = np.ones(n + 3)
-        point[:n], point[-1] = (drift / rows) ** 2, 0.0
-        return point
+        return Layout(n).point((drift / rows) ** 2, 1.0, phi=1.0, theta=0.0, delta=np.empty(0))
+
+    def _drift(self, point: Floats) -> Floats:
+        rows, n = self.x.shape
+        at = Layout(n)
+        return np.asarray(rows * np.sqrt(point[at.steps] / point[at.error]))
 
     def _filter(self, drift: Floats | float) -> Filter:
-        return Filter(self.x, _FORM, self._point(drift))
+        return Filter(self.x, self.form, self._point(drift))
 
     def _likelihood(self, model: Filter, targets: Floats) -> tuple[float, Floats]:
         """Return the sum of the diffuse log-likelihoods, and each σ² that was concentrated out."""
-        rows, n = self.x.shape
-        series = model.whiten(np.vstack([self.x.T, targets]))
+        design = model.design()
+        n, rows = design.shape
+        series = model.whiten(np.vstack([design, targets]))
         root = np.zeros((len(series), len(series)))
         orthogonalise(series, n, root)
         variances = np.einsum("it,it->i", series[n:], series[n:]) / (rows - n)
@@ -112,6 +132,10 @@ class Whitened(StateNoise):
 
     def loglik(self, drift: float) -> float:
         return self._likelihood(self._filter(drift), self.targets)[0]
+
+    def plausible(self, best: Floats) -> list[Floats]:
+        most = MOST_DRIFT_PER_ROW * len(self.x)
+        return [np.full_like(best, d) for d in plausible_deviations(self.loglik, best.max(), most)]
 
     def maximise(self) -> Maximum:
         """Scan a grid, as the likelihood can have two peaks, then refine by Brent's method."""
@@ -147,16 +171,28 @@ class Diagonal(StateNoise):
         targets = changes - short_run @ model.at_rank(len(units)).short_run.T
         super().__init__(levels / units, targets.T, np.diag(1 / units))
 
+    def plausible(self, best: Floats) -> list[Floats]:
+        bounds = variance_bounds(len(best))
+        by_equation = [
+            plausible_points(target, self.x, self.form, self._point(row), *bounds).points[
+                ::_THINNING
+            ]
+            for target, row in zip(self.targets, best, strict=True)
+        ]
+        return list(np.apply_along_axis(self._drift, -1, np.stack(by_equation, axis=1)))
+
     def maximise(self) -> Maximum:
         """Climb from no drift and from much, one equation at a time."""
-        rows, n = self.x.shape
+        n = self.x.shape[1]
         lower, upper = variance_bounds(n)
         drift, height, converged = np.empty((n, n)), 0.0, True
         for i, target in enumerate(self.targets):
             points = [self._point(start / math.sqrt(n)) for start in (0.0, 30.0)]
-            ends = [ascend(target, self.x, _FORM, point, lower, upper, 1e-6) for point in points]
+            ends = [
+                ascend(target, self.x, self.form, point, lower, upper, 1e-6) for point in points
+            ]
             best = int(ends[1][0] > ends[0][0] + 1e-6)
-            drift[i] = rows * np.sqrt(points[best][:n] / points[best][n])
+            drift[i] = self._drift(points[best])
             height, converged = height + ends[best][0], converged and ends[best][1]
         constant = self._likelihood(self._filter(0.0), self.targets)[0]
         return Maximum(drift, 2 * (height - constant) if drift.any() else 0.0, converged)
