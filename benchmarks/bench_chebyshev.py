@@ -26,7 +26,7 @@ def comparisons() -> Iterator[Comparison | Skipped]:
 
     def ours() -> object:
         model = Vecm.solve(levels, list(frame), 1, Terms.make(len(levels)))
-        resampler = Resampler(model.at_rank(1), OrderRule(ORDER, None, 7), 1)
+        resampler = Resampler(model.at_rank(1), [OrderRule(ORDER, None, 7)], 1)
         return resampler.draw(OUR_DRAWS, Context())
 
     def theirs() -> float:

@@ -185,8 +185,8 @@ def fit(
     deterministic : none | restricted-constant | constant | restricted-trend | trend, default constant
         Deterministic terms; a restricted one enters only the long-run relation.
     varying_intercept : true|false, default false
-        Let each relation's intercept vary too, so that the test does not depend on the levels
-        of the series.
+        Let the intercepts vary in constancy, beta and the other published outputs too, as they
+        do in the headline test.
     """
 
 @overload

@@ -1,16 +1,21 @@
 """The Chebyshev model against gretl 2022c, ``johansen`` and simulated truths."""
 
+import re
+
 import numpy as np
+import pandas as pd
 import pytest
+from statsmodels.tsa.vector_ar.vecm import VECM
 
 import comove
 from calibration.cells import autoregression
-from calibration.designs.chebyshev import adjusting
-from comove.contract import DataError, OptionError
+from calibration.designs.chebyshev import adjusting, cosine, covered, following, shifting
+from comove.contract import Context, DataError, OptionError
 from comove_plugins.chebyshev.draws import Resampler
 from comove_plugins.chebyshev.model import OrderRule
 from comove_plugins.chebyshev.options import ChebyshevOptions
 from comove_plugins.numerics.bootstrap import signs
+from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.vecm import Terms, Vecm
 from support import (
     assert_calibrated,
@@ -30,8 +35,13 @@ def fit(frame, **options):
     return comove.fit("chebyshev", frame, **{"bootstrap": 0} | options)
 
 
-def headline(result):
-    return next(test for test in result.records.tests if test.name == "constancy")
+def named_test(result, name="constancy"):
+    return next(test for test in result.records.tests if test.name == name)
+
+
+def path(result, name, label="x2", relation="1"):
+    key = (name, label, relation)
+    return next(s for s in result.records.series if (s.name, s.label, s.sublabel) == key)
 
 
 def sample(seed, speed, swing=0.0, columns=7, rows=630):
@@ -43,7 +53,7 @@ def test_equals_gretl(case):
     frame = reference_data(case["data"].removesuffix("_log"))
     transform = "log" if case["data"].endswith("_log") else "none"
     result = fit(frame, transform=transform, lags=case["lags"], order=case["m"], rank=case["rank"])
-    test = headline(result)
+    test = named_test(result)
     assert (result["nobs"], test.df) == (case["nobs"], case["df"])
     assert test.statistic == pytest.approx(case["lr_gretl"], rel=1e-6)
     assert test.p_asymptotic == pytest.approx(case["p_chi2"], rel=1e-6)
@@ -75,7 +85,7 @@ def test_alpha_and_the_spread_reproduce_the_likelihood(deterministic, intercept)
     errors = rest - short_run @ np.linalg.lstsq(short_run, rest)[0]
     log_det = np.linalg.slogdet(errors.T @ errors / 198).logabsdet
     assert result["loglik"] == pytest.approx(-99 * (3 * np.log(2 * np.pi * np.e) + log_det))
-    assert headline(result).df == 2 * 2 * (3 + intercept)
+    assert named_test(result).df == 2 * 2 * (3 + intercept)
     raw, beta = (result[name].to_numpy().reshape(198, -1, 2) for name in ("beta_raw", "beta"))
     np.testing.assert_allclose(beta @ raw[:, :2], raw, atol=1e-8)
     np.testing.assert_allclose(raw[:, :2].mean(axis=0), np.eye(2), atol=1e-10)
@@ -103,43 +113,140 @@ def test_the_criterion_is_the_bic_of_each_order():
     assert fit(frame, order="aic")["criterion"]["1"] < chosen["criterion"]["1"]
 
 
-def test_only_a_varying_intercept_removes_the_dependence_on_levels():
-    frame = walks(3, columns=3)
-    options = {"order": 2, "rank": 1, "bootstrap": 39}
-    for intercept in (False, True):
-        plain, rescaled, shifted = (
-            headline(fit(rows, varying_intercept=intercept, **options))
-            for rows in (frame, frame * [1e12, 1e-4, 1], frame - 100)
-        )
-        assert rescaled[4:] == pytest.approx(plain[4:], rel=1e-6)
-        assert (shifted[4:] == pytest.approx(plain[4:], rel=1e-6)) == intercept
+@pytest.mark.parametrize("deterministic", CASES[1:])
+def test_the_headline_depends_on_no_base_or_unit_and_the_published_test_on_the_base(deterministic):
+    frame, options = sample(3, -0.3, 0.5, 3, 200), {"deterministic": deterministic, "bootstrap": 39}
+    plain, moved = (fit(f, **options) for f in (frame, frame.add([-100, 7, 1e3]) * [1e12, 1e-4, 1]))
+    ours, theirs = (named_test(result, "invariant_constancy") for result in (plain, moved))
+    assert (ours.p_value, plain.verdict) == (moved.p_value, moved.verdict)
+    assert theirs.statistic == pytest.approx(ours.statistic, rel=1e-6)
+    assert theirs.critical_value == pytest.approx(ours.critical_value, rel=1e-6)
+    before, after = path(plain, "invariant_beta"), path(moved, "invariant_beta")
+    np.testing.assert_allclose(after.upper, 1e16 * before.upper, rtol=1e-6)
+    assert moved["constancy"] != pytest.approx(plain["constancy"], rel=0.01)
+    rescaled = fit(frame * [1e12, 1e-4, 1], deterministic=deterministic)
+    assert rescaled["constancy"] == pytest.approx(plain["constancy"], rel=1e-6)
+    assert fit(frame, varying_intercept=True, **options)["constancy"] == ours.statistic
+
+
+@pytest.mark.parametrize("options", [{"deterministic": "none"}, {"order": 20, "lags": 0}])
+def test_a_headline_that_depends_on_the_base_says_so(options):
+    result = fit(walks(0, 60), **options)
+    assert result.p_value == named_test(result).p_value and "invariant_constancy" not in result
+    assert any("depends on the base" in warning for warning in result.warnings)
+
+
+def test_on_us_and_canadian_shares_the_base_does_not_matter():
+    data = pd.read_csv(licensed_file("data/g7_monthly.csv"), index_col=0, parse_dates=True)
+    pair = data[["US", "CA"]].dropna()
+    hundred, one = (fit(b * pair / pair.iloc[0], transform="log", bootstrap=99) for b in (100, 1))
+    assert (hundred.p_value, hundred.conclusion) == (one.p_value, one.conclusion)
+    assert named_test(hundred).p_value > 0.3 > 0.05 >= named_test(one).p_value
 
 
 def test_draws_survive_levels_far_from_zero():
     result = fit(walks(4, columns=3) + 1e8, order=2, bootstrap=19)
-    assert np.isfinite(headline(result).critical_value)
+    assert np.isfinite(named_test(result).critical_value)
 
 
 @pytest.mark.parametrize(("deterministic", "intercept"), SETTINGS)
 @pytest.mark.parametrize(("order", "lags"), [(2, 2), ("aic", "aic")])
 def test_a_draw_is_the_test_of_a_rebuilt_sample(deterministic, intercept, order, lags):
-    options = {"deterministic": deterministic, "varying_intercept": intercept, "rank": 2}
-    options |= {"order": order, "lags": lags}
+    options = {"deterministic": deterministic, "rank": 2, "order": order, "lags": lags}
     model = Vecm.solve(walks(5, columns=3), "abc", lags, Terms.make(200, deterministic))
-    null, rule = model.at_rank(1), OrderRule.make(model, ChebyshevOptions(**options))
+    null = model.at_rank(1)
+    rules = [
+        OrderRule.make(model, ChebyshevOptions(**options), c) for c in sorted({False, intercept})
+    ]
     flips = signs(np.random.default_rng(0), 4, len(null.residuals))
-    expected = [fit(monthly(null.simulate(row)), **options)["constancy"] for row in flips]
-    np.testing.assert_allclose(Resampler(null, rule, 2).statistics(flips), expected, rtol=1e-7)
+    rebuilt = [fit(monthly(null.simulate(row)), **options) for row in flips]
+    names = ["constancy", "invariant_constancy"][: len(rules)]
+    expected = [[result[name] for name in names] for result in rebuilt]
+    np.testing.assert_allclose(Resampler(null, rules, 2).statistics(flips), expected, rtol=1e-7)
+
+
+def test_each_critical_value_comes_from_its_own_statistic_under_its_own_rank():
+    frame, context = walks(6, 100), Context(seed=3, unit="month")
+    result = fit(frame, bootstrap=19, seed=3, rank=1)
+    model = Vecm.solve(frame, list(frame), "bic", Terms.make(100))
+    for rank in (0, 1):
+        rng = context.rng(f"constancy under rank {rank}", 0)
+        samples = null_model(model, rank, context).samples(rng, 19)
+        rebuilt = [fit(monthly(levels.T), rank=1) for levels in samples]
+        for name in ("constancy", "invariant_constancy"):
+            test = result.tests.query(f"name == '{name}_under_rank' and label == '{rank}'").iloc[0]
+            draws = np.array([each[name] for each in rebuilt])
+            assert test.critical_value == pytest.approx(draws.max())
+            assert test.p_value == (1 + (draws >= result[name]).sum()) / 20
 
 
 def test_the_guard_takes_the_larger_p_value_when_the_rank_is_in_doubt():
     doubtful = fit(sample(6, 0.0), order=3, bootstrap=99)
-    parts = doubtful.tests.query("name == 'constancy_under_rank'")
+    parts = doubtful.tests.query("name == 'invariant_constancy_under_rank'")
     assert parts.label.tolist() == ["0", "1"]
     assert doubtful.p_value == parts.p_value.max()
-    assert headline(doubtful).critical_value == parts.critical_value.max()
-    assert any("rank test selects 0" in warning for warning in doubtful.warnings)
+    assert named_test(doubtful, "invariant_constancy").critical_value == parts.critical_value.max()
+    assert [doubt.code for doubt in doubtful.doubts] == ["no-relation"]
+    assert doubtful.conclusion.startswith("No evidence of a long-run relation")
+    assert "halve" in doubtful.conclusion
     assert fit(cointegrated(6), bootstrap=99)["constancy_under_rank"].index.tolist() == ["1"]
+
+
+def test_a_constant_pair_seldom_gets_a_doubt_or_a_change():
+    results = [fit(cointegrated(seed), bootstrap=19) for seed in range(30)]
+    start = "No evidence that the long-run relation between x1 and x2 changed"
+    assert sum(r.conclusion.startswith(start) and not r.doubts for r in results) >= 25
+
+
+def test_a_step_in_the_intercept_is_dated_and_not_called_a_moving_slope():
+    frame = monthly(shifting(np.random.default_rng(0), 240))
+    result = fit(frame, bootstrap=39)
+    assert [(doubt.code, doubt.t) for doubt in result.doubts] == [("level-shift", 120)]
+    assert f"one step at {frame.index[120]:%Y-%m-%d}" in result.conclusion
+
+
+def test_the_conclusion_gives_the_slope_at_the_dates_that_it_names():
+    result = fit(monthly(following(np.random.default_rng(1), 400, cosine, -0.5)), bootstrap=39)
+    assert "The slope of x1 on x2 fell from" in result.conclusion and not result.doubts
+    said = re.findall(r"([\d.]+) \(±[\d.]+\) at ([\d-]+)", result.conclusion)
+    assert len(said) == 2
+    for slope, date in said:
+        assert slope == f"{-result['invariant_beta'].loc[date, ('x2', '1')]:.3g}"
+
+
+def test_a_stationary_column_is_not_taken_for_a_relation():
+    frame = walks(7).assign(x1=np.random.default_rng(0).standard_normal(200))
+    assert "stationary by itself" in fit(frame, bootstrap=39).conclusion
+
+
+def test_the_band_covers_a_moving_slope_and_is_no_wider_than_it_must_be():
+    frames = [monthly(following(np.random.default_rng(s), 240, cosine, -0.5)) for s in range(60)]
+    for level, least, most in ((0.05, 0.9, 1.0), (0.5, 0.4, 0.7)):
+        results = [fit(frame, significance=level, rank=1) for frame in frames]
+        shares = [covered("invariant_beta", cosine, each, frames[0]) for each in results]
+        assert least <= np.mean(shares) <= most
+
+
+def test_at_order_0_the_band_is_johansens_interval_widened_by_the_overfitting():
+    frame = cointegrated(8, 2000)
+    result = fit(frame, order=0, rank=1, lags=1)
+    peer = VECM(frame.to_numpy(), k_ar_diff=1, deterministic="co").fit()
+    eigenvalue, slope = result["eigenvalue"]["1"], path(result, "beta")
+    widening = 1 / (1 - 6 * (1 - eigenvalue) / (1998 * eigenvalue))
+    expected = 1.959964 * peer.stderr_beta[1, 0] * widening
+    np.testing.assert_allclose(slope.upper - slope.value, expected, rtol=1e-5)
+
+
+def test_the_band_is_unbounded_or_very_wide_where_nothing_adjusts():
+    slopes = [path(fit(walks(seed), order=0), "beta") for seed in range(20)]
+    margins = np.array([slope.upper[0] - slope.value[0] for slope in slopes])
+    assert np.isinf(margins).any() and np.median(margins) > 1
+
+
+def test_a_path_scaled_on_an_outsider_gets_the_order_to_use():
+    frame = sample(2, -0.5, 0.5, 3, 400)[["x3", "x1", "x2"]]
+    (doubt,) = fit(frame, bootstrap=39, rank=1, order=3).doubts
+    assert doubt.code == "normalisation" and re.search("--columns x[12],", doubt.message)
 
 
 @pytest.mark.parametrize("speed", [0.0, -0.03, -0.2])
@@ -182,4 +289,4 @@ def test_on_the_g7_only_the_chi_square_test_rejects():
     result = fit(licensed_file("data/g7_monthly.csv"), order=5, rank=1, lags=1, **choices)
     np.testing.assert_allclose(result["lr"]["1"], [19.37, 24.89, 48.10, 76.67, 97.97], atol=0.005)
     assert result.published_rejects
-    assert result.p_value > 0.5
+    assert named_test(result).p_value > 0.5 and result.p_value > 0.05

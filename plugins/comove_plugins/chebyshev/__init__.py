@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
@@ -24,13 +25,15 @@ class Chebyshev(Estimator):
     reading = (
         "Beta is allowed to follow a few slow waves, and the test asks whether that fits better "
         "than a constant beta. Such waves also fit unrelated series well, which misleads the "
-        "published chi-square test; the bootstrap allows for it. Unless constancy is rejected, "
-        "the movement in beta is no more than chance would give."
+        "published chi-square test; the bootstrap allows for it. The verdict lets the intercept "
+        "move too, so that it does not depend on the base of any series. Unless constancy is "
+        "rejected, the movement in beta is no more than chance would give."
     )
     options_model = ChebyshevOptions
     needs = Needs(min_rows=20)
     timeline = "spread"
     checks = ALL_CHECKS
+    drawn_outputs = ("selected_rank", "constancy_under_rank")
     check_options = (
         {"bootstrap": 19},
         {"bootstrap": 0, "lags": 1, "order": 2, "rank": 1, "varying_intercept": True},
@@ -41,11 +44,15 @@ class Chebyshev(Estimator):
 
         return estimate(frame, options, context)
 
+    def restored_options(self, version: str, stored: Result) -> Mapping[str, Any]:
+        # Draws selected the rank, and every estimate depends on it.
+        return {**stored.options, "rank": int(stored["rank"])}
+
     def memory(self, rows: int, columns: int, options: ChebyshevOptions) -> int:
         lags = most_lags(options.lags, rows)
         order = options.order if isinstance(options.order, int) else options.max_order
         lags, order = (min(count, rows // columns) for count in (lags, order))
-        return 8 * rows * (8 * (columns + 1) * (lags + order + 3) + (lags + 1) * order)
+        return 8 * rows * (14 * (columns + 1) * (lags + order + 3) + (lags + 1) * order)
 
 
 @hookimpl

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import chdtrc
 
 from comove.contract import DataError
 from comove_plugins.chebyshev.options import ChebyshevOptions
@@ -32,10 +33,10 @@ class OrderRule:
     width: int
 
     @classmethod
-    def make(cls, model: Vecm, options: ChebyshevOptions) -> OrderRule:
+    def make(cls, model: Vecm, options: ChebyshevOptions, intercept: bool) -> OrderRule:
         """A search spends at most a third of the rows on regressors, but always tries order 1."""
         rows, n = model.levels.shape
-        width, lags = n + options.varying_intercept, model.rule.most
+        width, lags = n + intercept, model.rule.most
         others = model.terms.count + n * (lags + 1)
         if isinstance(options.order, str):
             most = max(1, min(options.max_order, (rows // 3 - others) // width))
@@ -66,6 +67,35 @@ class OrderRule:
         if self.criterion is None:
             return np.full(ratios.shape[:-1], self.most)
         return np.asarray(1 + self.gains(ratios, nobs, rank)[..., 1:].argmax(axis=-1))
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Every order that ``rule`` allows, and the ``order`` of them that is tested at ``rank``."""
+
+    rule: OrderRule
+    rank: int
+    order: int
+    solution: ReducedRank
+    ratios: Floats
+
+    @classmethod
+    def make(cls, rule: OrderRule, solutions: list[ReducedRank], rank: int) -> Fit:
+        ratios = likelihood_ratios(solutions)
+        order = int(rule.tested(ratios[:, rank - 1], solutions[0].nobs, rank))
+        return cls(rule, rank, order, solutions[order], ratios)
+
+    @property
+    def statistic(self) -> float:
+        return float(self.ratios[self.order, self.rank - 1])
+
+    @property
+    def df(self) -> int:
+        return self.order * self.rule.width * self.rank
+
+    @property
+    def p_asymptotic(self) -> float:
+        return float(chdtrc(self.df, self.statistic))
 
 
 def varying_columns(levels: Floats, width: int) -> Floats:

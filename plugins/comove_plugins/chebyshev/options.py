@@ -22,8 +22,8 @@ class ChebyshevOptions(BootstrapOptions):
     deterministic: Deterministic = "constant"
     varying_intercept: bool = Field(
         default=False,
-        description="Let each relation's intercept vary too, so that the test does not depend on "
-        "the levels of the series.",
+        description="Let the intercepts vary in constancy, beta and the other published outputs "
+        "too, as they do in the headline test.",
     )
 
     @model_validator(mode="after")
