@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -70,6 +71,8 @@ def test_an_unsound_doubt_is_refused(wrong):
 
 def test_the_conclusion_falls_back_on_the_verdict():
     assert Outputs().result("done").conclusion == "done"
+    assert replace(Outputs().result("done"), verdict="other").conclusion == "other"
+    assert replace(Outputs().result("done"), conclusion="Words.").conclusion == "Words."
 
 
 def test_options_cannot_be_changed_and_still_travel():

@@ -4,23 +4,21 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from comove.contract.alignment import Cells, Label, Labels, by_rows, frame_index, is_pandas
+from comove.contract.arrays import each_path, frozen, frozen_band, row_numbers, steps, stretches
 from comove.contract.errors import PluginError
 from comove.contract.records import (
     Curve,
     Doubt,
     Episode,
-    Floats,
     HypothesisTest,
     Parameter,
     Records,
-    Rows,
     Series,
     Surface,
 )
@@ -134,8 +132,8 @@ class Outputs:
         """
         if t is None:
             t, values, (lower, upper) = by_rows(self._index, values, [lower, upper])
-        rows = _rows(t, len(np.asarray(values)))
-        for row, column, path, low, high in _paths(
+        rows = row_numbers(t, len(np.asarray(values)))
+        for row, column, path, low, high in each_path(
             Cells(name, label, sublabel), values, lower, upper
         ):
             self._series.append(Series(name, row, column, rows, path, low, high, bool(causal)))
@@ -168,11 +166,11 @@ class Outputs:
         if x is None and is_pandas(given) and given.index.dtype.kind in "iuf":
             x = given.index.unique().sort_values()
             _, values, (lower, upper) = by_rows(x, values, [lower, upper])
-        steps = frozen(_steps(x, len(np.asarray(values))))
-        for row, column, path, low, high in _paths(
+        points = frozen(steps(x, len(np.asarray(values))))
+        for row, column, path, low, high in each_path(
             Cells(name, label, sublabel), values, lower, upper
         ):
-            self._curves.append(Curve(name, row, column, axis, steps, path, low, high))
+            self._curves.append(Curve(name, row, column, axis, points, path, low, high))
 
     def surface(
         self,
@@ -195,7 +193,7 @@ class Outputs:
                 name,
                 str(label),
                 str(sublabel),
-                _rows(t, grid.shape[-1]),
+                row_numbers(t, grid.shape[-1]),
                 frozen(period),
                 grid,
                 frozen(np.broadcast_to(threshold, grid.shape[:1])),
@@ -211,7 +209,7 @@ class Outputs:
             t, active, _ = by_rows(self._index, active)
         self._episode_names[name] = None
         flags = np.asarray(active, dtype=bool)
-        rows = _rows(t, len(flags))
+        rows = row_numbers(t, len(flags))
         for first, stop in stretches(flags):
             self._episodes.append(Episode(name, str(label), int(rows[first]), int(rows[stop - 1])))
 
@@ -296,48 +294,7 @@ class Outputs:
         raise PluginError(f"The headline test {headline!r} was not added. Call Outputs.test first.")
 
 
-def stretches(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
-    """Return a row (first, stop) for each unbroken stretch in which ``flags`` is true."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
-
-
-def frozen(values: ArrayLike, dtype: type[np.generic] = np.float64) -> NDArray[Any]:
-    """Return a read-only copy."""
-    array = np.array(values, dtype=dtype, order="C")
-    array.flags.writeable = False
-    return array
-
-
-def frozen_band(values: ArrayLike | None) -> Floats | None:
-    """Return a read-only copy, or None for a band that has no value."""
-    return None if values is None or np.isnan(values).all() else frozen(values)
-
-
-def _rows(t: ArrayLike | None, count: int) -> Rows:
-    return frozen(_steps(t, count), np.int64)
-
-
-def _steps(first_or_all: ArrayLike | None, count: int) -> NDArray[Any]:
-    given = np.asarray(0 if first_or_all is None else first_or_all)
-    return given + np.arange(count) if given.ndim == 0 else given
-
-
 def _parameter(key: tuple[str, str, str, str], value: Any, std_error: Any) -> Parameter:
     if isinstance(value, str):
         return Parameter(*key, math.nan, float(std_error), str(value))
     return Parameter(*key, float(value), float(std_error), None)
-
-
-def _paths(
-    cells: Cells, values: ArrayLike, lower: ArrayLike | None, upper: ArrayLike | None
-) -> Iterator[tuple[str, str, Floats, Floats | None, Floats | None]]:
-    """Yield the two labels, the values and the band of each path along the first axis."""
-    paths = np.asarray(cells.array(values, first_axis=1), dtype=np.float64)
-    bands = [
-        None if band is None else np.broadcast_to(cells.array(band, first_axis=1), paths.shape)
-        for band in (lower, upper)
-    ]
-    for where, row, column in cells.each(paths.shape[1:]):
-        pick: Any = (slice(None), *where)
-        low, high = (frozen_band(None if band is None else band[pick]) for band in bands)
-        yield row, column, frozen(paths[pick]), low, high

@@ -90,9 +90,13 @@ class Result:
     options: Mapping[str, Any] = field(default_factory=dict)
     sample: Sample = field(default_factory=Sample, repr=False)
     checks_run: frozenset[str] = field(default=frozenset(), repr=False)
+    _stand_in: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "conclusion", self.conclusion or self.verdict)
+        # A verdict that stood in for the conclusion must follow `dataclasses.replace`.
+        if not self.conclusion or self.conclusion == self._stand_in:
+            object.__setattr__(self, "conclusion", self.verdict)
+            object.__setattr__(self, "_stand_in", self.verdict)
         object.__setattr__(self, "options", read_only(self.options))
 
     @property

@@ -133,13 +133,7 @@ def read(connection: Connection, run_id: int) -> Records:
         query = select(table).where(table.c.run_id == run_id).order_by(*table.primary_key)
         return connection.execute(query).all()
 
-    small = {
-        kind: tuple(
-            record_type(*(_filled(table, name, row) for name in record_type._fields))
-            for row in rows_of(table)
-        )
-        for kind, table, record_type in _SMALL
-    }
+    small = {kind: _read_small(connection, run_id, table, kept) for kind, table, kept in _SMALL}
     surfaces = groupby(rows_of(schema.scale), lambda row: (row.name, row.label, row.sublabel))
     return Records(
         series=tuple(_read_series(connection, head) for head in rows_of(schema.series)),
@@ -149,9 +143,14 @@ def read(connection: Connection, run_id: int) -> Records:
     )
 
 
-def _filled(table: Table, name: str, row: Row[Any]) -> Any:
-    value = getattr(row, name)
-    return math.nan if value is None and isinstance(table.c[name].type, Double) else value
+def _read_small(connection: Connection, run_id: int, table: Table, record_type: Any) -> Any:
+    columns = [table.c[name] for name in record_type._fields]
+    blanks = [math.nan if isinstance(column.type, Double) else None for column in columns]
+    query = select(*columns).where(table.c.run_id == run_id).order_by(table.c.position)
+    return tuple(
+        record_type._make([b if v is None else v for v, b in zip(row, blanks, strict=True)])
+        for row in connection.execute(query)
+    )
 
 
 def _read_series(connection: Connection, head: Row[Any]) -> Series:
@@ -183,6 +182,6 @@ def _read_surface(
         t=frozen(cells[0][0], np.int64),
         period=frozen([scale.period for scale in scales]),
         value=frozen([cell[1] for cell in cells]),
-        threshold=frozen([_filled(schema.scale, "threshold", scale) for scale in scales]),
+        threshold=frozen([scale.threshold for scale in scales]),
         reliable=frozen([cell[2] for cell in cells], np.bool_),
     )
