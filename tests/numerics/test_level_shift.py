@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
+import comove
 from comove.contract import Outputs
 from comove_plugins.numerics.level_shift import doubt_level_shift, find_level_shift, step_ratios
 from comove_plugins.numerics.reduced_rank import reduced_rank
@@ -61,3 +62,8 @@ def test_steps_are_found_and_smooth_changes_and_crashes_are_not():
 def test_a_step_that_the_model_has_is_not_found_again():
     dummies = {"impulse": 1.0 * (T == 120), "step": 1.0 * (T > 120)}
     assert find_level_shift(model(pair(1, 8), 0, exog=dummies)) is None
+
+
+def test_brent_leaves_wti_in_2011_and_not_in_a_wild_month_of_2009():
+    (doubt,) = comove.fit("chebyshev", "crude", transform="log", bootstrap=0).doubts
+    assert (doubt.code, doubt.time) == ("level-shift", "2011-02-15")

@@ -40,6 +40,7 @@ def find_level_shift(model: Vecm, rank: int = 1) -> LevelShift | None:
     edge = math.ceil(_TRIM * nobs)
     dates = np.arange(edge, nobs - edge)
     impulse, step = step_ratios(model, rank, dates)
+    impulse = np.where(_jumps_as_it_steps(model, dates), impulse, 0)
     parameters = n + rank + 1  # The jump of each series, the step of each relation, and the date.
     # The impulse counts for no more than the step does, so that a crash alone is no shift.
     gains = step + np.minimum(impulse, step) - parameters * math.log(nobs)
@@ -129,12 +130,24 @@ def _smooth_gain(model: Vecm, rank: int) -> float:
     return best
 
 
+def _jumps_as_it_steps(model: Vecm, dates: Any) -> Any:
+    """Tell at which dates the first column, given the others, moves towards its later mean."""
+    regressors, first = _static_regressors(model), model.levels[:, 0]
+    gap = first - regressors @ np.linalg.lstsq(regressors, first, rcond=None)[0]
+    last_before = model.lags + dates
+    return np.diff(gap)[last_before] * gap.cumsum()[last_before] < 0
+
+
 def _step_size(model: Vecm, date: int) -> float:
     """Return the step's coefficient in a static regression of the first column on the others."""
-    rows, terms = len(model.levels), model.terms
-    step = np.arange(rows) > model.lags + date
-    others = model.levels[:, 1:] - model.levels[:, 1:].mean(axis=0)
-    regressors = np.column_stack(
-        [step, others / others.std(axis=0), np.ones(rows), terms.restricted, terms.unrestricted]
-    )
+    step = np.arange(len(model.levels)) > model.lags + date
+    regressors = np.column_stack([step, _static_regressors(model)])
     return float(np.linalg.lstsq(regressors, model.levels[:, 0], rcond=None)[0][0])
+
+
+def _static_regressors(model: Vecm) -> Floats:
+    others, terms = model.levels[:, 1:] - model.levels[:, 1:].mean(axis=0), model.terms
+    constant = np.ones(len(others))
+    return np.column_stack(
+        [others / others.std(axis=0), constant, terms.restricted, terms.unrestricted]
+    )
