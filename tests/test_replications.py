@@ -28,7 +28,7 @@ def invented_data():
 
 
 @pytest.mark.parametrize(
-    ("name", "runs"), [("babaei-huebner", 90), ("asako-liu", 2), ("stock-macro", 12)]
+    ("name", "runs"), [("babaei-huebner", 90), ("asako-liu", 6), ("stock-macro", 12)]
 )
 def test_the_file_passes_its_checks(command, name, runs):
     words = ["experiment", ROOT / "examples" / f"{name}.toml", "--data", ".", "--dry-run"]

@@ -1,12 +1,13 @@
 """The null is one price ratio whose log is a random walk with shocks of 4%; the published rule is
 beta above 1 in over 80% of periods. Further cells combine drift with fat tails, and use the other
-fundamentals. The alternative is the model itself, with a fundamental of 1, beta = 1.03,
-gamma = 0.02, alpha = 0.1 and sigma_u = 0.03.
+fundamentals. The shared nulls give it the ratio of their first two series. The alternative is the
+model itself, with a fundamental of 1, beta = 1.03, gamma = 0.02, alpha = 0.1 and sigma_u = 0.03.
 """
 
 import numpy as np
 
 from calibration.cells import Cell, Floats, null_cells, walks
+from calibration.standard import standard_cells
 
 OPTIONS = {"bootstrap": 19}
 MOVING = OPTIONS | {"fundamental": "moving-average"}
@@ -37,6 +38,12 @@ def bubbles(rng: np.random.Generator, rows: int) -> Floats:
     return y
 
 
+def two_prices(levels: Floats) -> Floats:
+    """Turn the first two series into prices that start at 1, and move by 4% a row."""
+    logs = levels[:, :2] - levels[0, :2]
+    return np.exp(0.04 * logs / np.diff(logs, axis=0).std(axis=0).max())
+
+
 CELLS = [
     *null_cells("bubble", ratio, OPTIONS),
     Cell("bubble", "drift and t(4)", 120, drifting_with_fat_tails, OPTIONS),
@@ -47,4 +54,7 @@ CELLS = [
     Cell("bubble", "basic model", 120, walks, OPTIONS | {"fundamental": "zero", "columns": "x1"}),
     Cell("bubble", "bubbles", 516, bubbles, OPTIONS, "power"),
     Cell("bubble", "bubbles, moving average", 516, bubbles, MOVING, "power"),
+    *standard_cells(
+        "bubble", OPTIONS, population=500, columns=(2, 2), adapt=two_prices, faults=False
+    ),
 ]

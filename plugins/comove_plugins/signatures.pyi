@@ -303,7 +303,8 @@ def fit(
 def fit(
     estimator: Literal["bubble"], data: Any, /, *, bootstrap: int = 199, significance: float = 0.05,
     fundamental: str = "past-average", window: int = 12,
-    variance: Literal["proportional", "linear", "constant"] = "proportional", confirm: int = 1,
+    variance: Literal["proportional", "linear", "constant", "current"] = "proportional",
+    lag: Literal["oriented", "literal"] = "oriented", confirm: int = 1,
     sigma_u: float | None = None, sigma_v: float | None = None, prior_beta: float = 1.0,
     prior_beta_sd: float = 0.01, prior_alpha_rate: float = 0.01, prior_gamma_rate: float = 0.01,
     table_years: int = 4, columns: str | Iterable[str] | None = None, start: object = None,
@@ -325,9 +326,13 @@ def fit(
         name, or zero for a series that is already a deviation.
     window : INTEGER, default 12
         Rows in the moving-average or exponential fundamental.
-    variance : proportional | linear | constant, default proportional
+    variance : proportional | linear | constant | current, default proportional
         How the shock's variance grows with the last value: as its square, in line with it, or
-        not at all. With the fundamental zero it is constant.
+        not at all. With the fundamental zero it is constant. current takes the square of this
+        row's value: the paper's apparent reading, and no proper density.
+    lag : oriented | literal, default oriented
+        Whether the last value is folded by this row's regime or, as the paper appears to do, by
+        its own. literal jumps at every change of regime.
     confirm : INTEGER, default 1
         Rows that a change of regime must last before it counts.
     sigma_u : NUMBER, optional
@@ -535,7 +540,8 @@ class Catalog(catalog.Catalog):
     def run(
         self, estimator: Literal["bubble"], dataset: Location, /, *, bootstrap: int = 199,
         significance: float = 0.05, fundamental: str = "past-average", window: int = 12,
-        variance: Literal["proportional", "linear", "constant"] = "proportional", confirm: int = 1,
+        variance: Literal["proportional", "linear", "constant", "current"] = "proportional",
+        lag: Literal["oriented", "literal"] = "oriented", confirm: int = 1,
         sigma_u: float | None = None, sigma_v: float | None = None, prior_beta: float = 1.0,
         prior_beta_sd: float = 0.01, prior_alpha_rate: float = 0.01, prior_gamma_rate: float = 0.01,
         table_years: int = 4, columns: str | Iterable[str] | None = None, start: object = None,

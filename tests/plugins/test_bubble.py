@@ -11,7 +11,6 @@ from calibration.designs.bubble import bubbles, drifting_with_fat_tails, ratio
 from comove.contract import DataError, EstimationError, OptionError
 from comove_plugins.bubble import kernels
 from comove_plugins.bubble.model import Model
-from comove_plugins.bubble.null import walk_changes
 from comove_plugins.bubble.options import BubbleOptions
 from support import assert_calibrated, licensed_file, monthly, reference
 
@@ -53,6 +52,31 @@ def test_estimates_equal_the_reference_to_its_digits(fundamental):
     assert round(result["share_explosive"], 3) == case["share_beta_above_one"]
     assert round(result["share_significant"], 3) == case["share_significant"]
     assert any("sigma_v is on its boundary" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("fundamental", "sigma_u", "loglik", "significant"),
+    [("past-average", 0.0536, 377.9, 0), ("moving-average", 0.0456, 600.7, 480)],
+)
+def test_the_apparent_reading_comes_near_the_papers_figures(
+    fundamental, sigma_u, loglik, significant
+):
+    """Near, not equal: the reading is inferred, and the paper does not say which prices it took."""
+    priors = {"prior_alpha_rate": 100, "prior_gamma_rate": 100}
+    result = dow_nikkei(fundamental=fundamental, lag="literal", variance="current", **priors)
+    assert result["sigma_u"] == pytest.approx(sigma_u, abs=0.0002)
+    assert result["loglik"] == pytest.approx(loglik, rel=0.015)
+    counted = result["count"].loc[("all", "explosive"), "significant"]
+    assert counted == pytest.approx(significant, abs=10)
+    assert sum("apparent reading, not the better one" in text for text in result.remarks) == 2
+
+
+def test_the_literal_lag_and_current_variance_equal_their_formula():
+    result = fit(prices(14), lag="literal", variance="current", fundamental="moving-average")
+    x = result["folded"].to_numpy()
+    sigma = np.sqrt(np.mean((1 - x[:-1] / x[1:]) ** 2))
+    expected = norm.logpdf(x[1:], x[:-1], sigma * x[1:]).sum()
+    assert result["loglik_random_walk"] == pytest.approx(expected)
 
 
 def exact_recursion(y, theta, power):
@@ -157,6 +181,8 @@ def test_inverting_ratio_and_fundamental_changes_only_the_regime():
     "option",
     [
         {"variance": "linear"},
+        {"variance": "current"},
+        {"lag": "literal"},
         {"confirm": 3},
         {"fundamental": "exponential"},
         {"sigma_u": 0.06},
@@ -278,15 +304,6 @@ def test_random_walk_likelihood_equals_scipy():
     assert result["loglik_random_walk"] == pytest.approx(norm.logpdf(x, z, sigma * z).sum())
 
 
-def test_draws_keep_the_drift_and_what_moves_with_a_given_fundamental():
-    noise, theta = np.array(prices(15, 2000)).T.copy()
-    y = noise * theta**2 * np.exp(0.01 * np.arange(2000))
-    options = BubbleOptions(fundamental="theta")
-    kept, shocks = walk_changes(Model.fold(y, options, theta), options)
-    assert kept.sum() == pytest.approx(np.log(y[-1] / y[0]))
-    assert np.corrcoef(shocks, np.diff(np.log(noise)))[0, 1] > 0.99
-
-
 def test_result_does_not_depend_on_threads():
     assert fit(prices(16), bootstrap=45, jobs=2) == fit(prices(16), bootstrap=45)
 
@@ -304,21 +321,10 @@ def test_power():
     assert not any("mean reversion" in text for result in results for text in result.warnings)
 
 
-def test_a_rejection_that_is_not_about_bubbles_is_flagged():
-    shocks = pd.Series(np.random.default_rng(17).normal(0, 0.03, 600))
-    smooth = np.exp(shocks.ewm(alpha=0.3).mean().cumsum()).to_frame("y")
-    result = fit(smooth, fundamental="moving-average", bootstrap=19)
-    assert any("changes are autocorrelated" in warning for warning in result.warnings)
-    stationary = shocks.ewm(alpha=0.3).mean().to_frame("x")
-    for frame, fundamental in [(stationary, "zero"), (np.exp(stationary), "past-average")]:
-        result = fit(frame, fundamental=fundamental, bootstrap=19)
-        assert any("ordinary mean reversion" in warning for warning in result.warnings)
-
-
 @pytest.mark.filterwarnings("error")
 def test_figure_copes_with_undated_data_and_odd_names():
     frame = prices(18).reset_index(drop=True).set_axis(["_$a", "<b>$"], axis=1)
     figure = fit(frame).plot()
     figure.draw_without_rendering()
-    assert len(figure.axes) == 3
-    assert figure.axes[0].get_legend().get_texts()[0].get_text() == "_$a / <b>$"
+    assert len(figure.axes) == 4
+    assert figure.axes[1].get_legend().get_texts()[0].get_text() == "_$a / <b>$"

@@ -5,11 +5,15 @@ from functools import cache
 import numpy as np
 import pytest
 from arch.unitroot import DFGLS, PhillipsPerron, ZivotAndrews
+from statsmodels.tsa.stattools import adfuller
 
 import comove
 from calibration.cells import autoregression, shocks
-from calibration.designs.unit_root import calming_walk
-from comove.contract import DataError
+from calibration.designs.unit_root import calming_walk, noisy_return
+from calibration.standard import slowing
+from comove.contract import Context, DataError
+from comove_plugins.numerics.bootstrap import signs
+from comove_plugins.unit_root.draws import unit_root_model
 from support import assert_calibrated, licensed_file, monthly, reference, reference_data, walks
 
 TRENDS = {"c": "constant", "ct": "trend"}
@@ -195,3 +199,40 @@ def test_a_return_to_a_mean_that_kpss_rejects_is_doubted():
 
 def test_clean_walks_are_seldom_doubted():
     assert sum(bool(fit(walks(seed)).doubts) for seed in range(30)) <= 3
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+@pytest.mark.parametrize("code", TRENDS)
+def test_the_bootstrap_equals_draws_rebuilt_by_hand(code):
+    """A walk with no habits: its draws drift only around a trend, and choose their own lags."""
+    steps = np.append(0, noise(8, 119))
+    result = fit(monthly(steps.cumsum()), trend=TRENDS[code], lags="aic", bootstrap=39, seed=5)
+    assert result["adf_lags"]["x1"] == result["null_lags"]["x1"] == 0
+    shocks = steps[1:] - (steps[1:].mean() if code == "ct" else 0)
+    drawn = [
+        adfuller(np.append(0, flips * shocks).cumsum(), regression=code, autolag="AIC")[0]
+        for flips in signs(Context(seed=5).rng("adf x1", 0), 39, 119)
+    ]
+    test = row(result, "adf")
+    assert test.critical_value == pytest.approx(sorted(drawn)[1])
+    assert test.p_value == (1 + sum(value <= test.statistic for value in drawn)) / 40
+
+
+def test_the_draws_keep_the_lags_of_the_test_and_the_seasons():
+    series = autoregression(noise(9, 360), 0.6).cumsum() + 3 * (np.arange(360) % 12 == 0)
+    result = fit(monthly(series), lags=2, bootstrap=19)
+    assert (result["null_lags"]["x1"], result["null_season"]["x1"]) == (2, 12)
+
+
+def test_growth_that_stops_is_not_a_return_to_a_mean():
+    frame = monthly(np.hstack([slowing(np.random.default_rng(s), 240, 0.5) for s in range(10)]))
+    tests = fit(frame, bootstrap=39).tests.query("name == 'adf'")
+    assert (tests.p_asymptotic <= 0.05).sum() >= 8
+    assert_calibrated(tests.p_value.tolist())
+
+
+def test_the_draws_do_not_absorb_a_return_to_the_mean():
+    samples = np.hstack([noisy_return(np.random.default_rng(seed), 240) for seed in range(20)])
+    assert (fit(monthly(samples), bootstrap=19)["order"] == 0).sum() >= 17
+    null = unit_root_model(noise(10), "x", "constant", 0, Context())
+    assert (len(null.own[0].lags), null.own[0].theta) == (0, 0)

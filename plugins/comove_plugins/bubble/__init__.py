@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
-from comove_plugins.bubble.options import BubbleOptions
+from comove_plugins.bubble.options import CHECKS, BubbleOptions
 
 if TYPE_CHECKING:
     import numpy as np
@@ -16,6 +16,7 @@ class Bubble(Estimator):
     """Booms and crashes in the ratio of two prices, by recursive Bayesian estimation."""
 
     name = "bubble"
+    version = "2"
     position = 90
     topic = "bubbles"
     question = "Does the ratio of two prices run away and then crash back to its fundamental?"
@@ -23,15 +24,16 @@ class Bubble(Estimator):
         "While a bubble lasts, the ratio moves away from its fundamental by the factor beta each "
         "period; the crash probability is the chance that it jumps back instead. Beta above 1 "
         "proves nothing, since a random walk gives that too. The verdict asks whether the model "
-        "fits better than it does on random walks with the same drift and shocks. The first "
-        "few dozen rows of each path mostly show the prior."
+        "fits better than it does on random walks with the same habits and shocks. It needs "
+        "bubbles that recur: explosive dates a single one. The first few dozen rows of each path "
+        "mostly show the prior."
     )
     options_model = BubbleOptions
     needs = Needs(
         min_columns=1, max_columns=2, min_rows=20, form="levels", pairs=True, positive=True
     )
     timeline = "crash_probability"
-    checks = ("spike", "jump", "rounded", "overdifferenced")
+    checks = CHECKS
     check_options = (
         {"bootstrap": 19},
         {

@@ -1,4 +1,4 @@
-"""How often β is above 1, by sub-period: Asako and Liu's Table 1."""
+"""Counts of rows: those with β above 1 (Asako and Liu's Table 1), and those of the prior."""
 
 from __future__ import annotations
 
@@ -39,3 +39,8 @@ def _blocks(index: pd.Index[Any], years: int) -> dict[str, NDArray[np.bool_]]:
         ends = dict.fromkeys(map(str, position[inside][[0, -1]]))
         blocks[prefix + "-".join(ends)] = inside
     return blocks
+
+
+def prior_rows(crash_probability: Floats) -> int:
+    """Count the first rows in which a crash is likelier than not, as the paper's prior has it."""
+    return int(np.argmin(np.append(crash_probability > 0.5, False)))

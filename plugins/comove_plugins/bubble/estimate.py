@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from comove.contract import Context, DataError, EstimationError, Outputs, Result, row_name
+from comove_plugins.bubble import words
 from comove_plugins.bubble.counts import PSEUDO_CRITICAL, add_counts
+from comove_plugins.bubble.doubts import check_prices, doubt_mean_reversion
 from comove_plugins.bubble.kernels import SMALLEST_SHOCK
 from comove_plugins.bubble.model import Fit, Model
-from comove_plugins.bubble.null import likelihood_ratio, null_draws, walk_changes
+from comove_plugins.bubble.null import has_shocks, likelihood_ratio, null_draws, walk_model
 from comove_plugins.bubble.options import BubbleOptions
-from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
+from comove_plugins.numerics.bootstrap import bootstrap_test
 from comove_plugins.numerics.compiled import Floats, floats
-from comove_plugins.numerics.labels import p_text
 
 PUBLISHED_SHARE = 0.8
 """The paper takes β > 1 in more than this share of periods for nonlinear cointegration."""
@@ -39,53 +40,41 @@ def estimate(frame: pd.DataFrame, options: BubbleOptions, context: Context) -> R
 
     out = Outputs()
     _add_estimates(model, fit, options, out)
-    pseudo_t = _add_paths(model, fit, options, out)
+    paths = _add_paths(model, fit, options, out)
+    pseudo_t = paths["pseudo_t"]
     add_counts(pseudo_t, frame.index[1:], options.table_years, out)
     explosive, significant = np.mean(pseudo_t > 0), np.mean(pseudo_t > PSEUDO_CRITICAL)
     out.parameter("share_explosive", explosive)
     out.parameter("share_significant", significant)
+    if len(names) == 2:
+        out.series("price", frame[names].to_numpy(), names, causal=True)
 
-    is_basic = options.fundamental == "zero"
-    hypothesis = f"the {'series' if is_basic else 'log ratio'} is a random walk"
-    draws = null_draws(model, options, context)
+    draws: Floats = np.empty(0)
+    if options.bootstrap:
+        null = walk_model(model, subject, options, context)
+        null.record(out, frame.index)
+        draws = null_draws(model, null, options, context)
     test = bootstrap_test(likelihood_ratio(model, fit), draws, options.significance)
-    test.record(out, "random_walk", hypothesis=hypothesis)
-    if is_basic and model.y.min() * model.y.max() > 0:
-        out.warn(
-            f"The fundamental zero is for a deviation, but {subject} never crosses zero. "
-            "Subtract its fundamental first, or choose another --fundamental."
-        )
-    if test.rejects:
-        _warn_of_other_causes(model, fit, options, float(pseudo_t[-1]), out)
+    test.record(out, "random_walk", hypothesis=words.hypothesis(options))
+    words.remark_on_options(model, subject, options, out)
+    check_prices(frame[names], model, options, test.rejects, out, context)
+    reverts = test.rejects and doubt_mean_reversion(model, fit, subject, options, out)
+    course = words.course(model, paths, frame.index, context.unit)
 
     finding = (
         f"Asako and Liu's bubble model for {subject} ({len(pseudo_t)} observations, fundamental: "
         f"{options.fundamental}) has sigma_u = {fit.sigma_u:.4g}, sigma_v = {fit.sigma_v:.4g} and "
         f"log-likelihood {fit.loglik:.1f}. Beta is above 1 in {explosive:.0%} of periods and "
-        f"pseudo-significant in {significant:.0%}. {_test_sentence(test, hypothesis)}"
+        f"pseudo-significant in {significant:.0%}. {words.test_sentence(test, options)}"
     )
     published = bool(explosive > PUBLISHED_SHARE)
     return out.result(
-        _verdict(test.rejects) if test.draws else "not tested",
+        words.verdict(test.rejects) if test.draws else "not tested",
         headline="random_walk",
-        published_verdict=_verdict(published),
+        published_verdict=words.verdict(published),
         published_rejects=published,
         finding=finding,
-    )
-
-
-def _verdict(rejects: bool) -> str:
-    return "nonlinear cointegration" if rejects else "no nonlinear cointegration"
-
-
-def _test_sentence(test: BootstrapTest, hypothesis: str) -> str:
-    start = f"The likelihood ratio against a random walk is {test.statistic:.2f}"
-    if not test.draws:
-        return f"{start}; it has no tables, and no bootstrap was run."
-    return (
-        f"{start} (wild bootstrap {p_text(test.p_value)} from {test.draws} draws), so the "
-        f"hypothesis that {hypothesis} is {'' if test.rejects else 'not '}rejected at the "
-        f"{100 * test.significance:g}% level."
+        conclusion=words.conclusion(test, reverts, subject, course),
     )
 
 
@@ -104,8 +93,7 @@ def _checked_model(frame: pd.DataFrame, names: list[str], options: BubbleOptions
         what_else = f"The fundamental '{options.fundamental}'"
         _require_positive(theta, frame, what_else, "Give it in the units of the ratio")
     model = Model.fold(y, options, theta)
-    rounding = 1e-12 * (np.abs(y).max() if options.fundamental == "zero" else 1)
-    if np.abs(walk_changes(model, options)[1]).max() <= rounding:
+    if not has_shocks(model, options):
         raise DataError(
             f"{what} has no shocks: it is constant, grows at a fixed rate or follows its "
             "fundamental exactly. Choose other columns."
@@ -164,8 +152,8 @@ def _standard_errors(model: Model, fit: Fit, interior: list[bool]) -> Floats:
     return errors
 
 
-def _add_paths(model: Model, fit: Fit, options: BubbleOptions, out: Outputs) -> Floats:
-    """Add the paths, and return that of the pseudo-t."""
+def _add_paths(model: Model, fit: Fit, options: BubbleOptions, out: Outputs) -> dict[str, Floats]:
+    """Add the paths, and return those of the filter, which start in the second row."""
     out.series("ratio", model.y, causal=True)
     out.series("fundamental", model.theta, causal=True)
     out.series("regime", model.regime, causal=True)
@@ -183,27 +171,4 @@ def _add_paths(model: Model, fit: Fit, options: BubbleOptions, out: Outputs) -> 
         lower, upper = bands.get(name, (None, None))
         out.series(name, path, t=1, lower=lower, upper=upper, causal=causal)
     out.episodes("pseudo_significant", paths["pseudo_t"] > PSEUDO_CRITICAL, t=1)
-    return paths["pseudo_t"]
-
-
-def _warn_of_other_causes(
-    model: Model, fit: Fit, options: BubbleOptions, last_pseudo_t: float, out: Outputs
-) -> None:
-    """A rejection says that this is no random walk; say when bubbles may not be the reason."""
-    # Folding keeps beta above 1 even in a stationary ratio, so beta alone cannot tell.
-    reverts = model.reverting_loglik > max(fit.loglik, model.walk_loglik)
-    if reverts or last_pseudo_t < 0:
-        sign = "a plain autoregression fits better" if reverts else "beta ends below 1"
-        out.warn(
-            f"The random walk is rejected, but {sign}: this looks like ordinary mean "
-            "reversion, not bubbles. See engle-granger or johansen."
-        )
-    shocks = walk_changes(model, options)[1]
-    products = shocks[1:] * shocks[:-1]
-    # A t-statistic that allows for changing volatility, as the draws do.
-    if products.sum() > _NORMAL_95 * np.sqrt(products @ products):
-        out.warn(
-            f"The changes are autocorrelated ({products.sum() / (shocks @ shocks):.2f} at lag 1), "
-            "as those of averaged prices are. That alone can reject the random walk, without "
-            "any bubble. Use end-of-period prices if you can."
-        )
+    return paths

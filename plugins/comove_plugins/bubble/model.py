@@ -78,16 +78,16 @@ class Model:
 
     @classmethod
     def fold(cls, y: Floats, options: BubbleOptions, theta: Floats | None = None) -> Model:
-        """Orient each step. The lag takes this row's regime, or it would jump at a change."""
+        """Orient each step. A lag that does not take this row's regime jumps at a change."""
         theta = fundamental_of(y, options) if theta is None else theta
         regime = kernels.regimes(y, theta, min(options.confirm, len(y)))
         x, z, phi, distance = y, y[:-1], theta, np.abs(y - theta)
         if options.fundamental != "zero":
             above, inverse, inverse_theta = regime > 0, 1 / y, 1 / theta
             x, phi = np.where(above, y, inverse), np.where(above, theta, inverse_theta)
-            z = np.where(above[1:], z, inverse[:-1])
+            z = x[:-1] if options.lag == "literal" else np.where(above[1:], z, inverse[:-1])
             distance = np.maximum(distance, np.abs(inverse - inverse_theta))
-        scale = z ** _SCALE_POWER[options.variance]
+        scale = x[1:] if options.variance == "current" else z ** _SCALE_POWER[options.variance]
         steps = np.column_stack([x[1:] / scale, z / scale, (x - phi)[1:] / scale, distance[:-1]])
         rates = [options.prior_alpha_rate, options.prior_gamma_rate]
         prior = floats([options.prior_beta, options.prior_beta_sd**2, *rates])

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from comove.contract import BootstrapOptions, Draws
 
 FUNDAMENTALS = ("past-average", "moving-average", "exponential", "zero")
+CHECKS = ("spike", "jump", "rounded", "overdifferenced")
 _HUGE = 1e100
 """A bound within which squares stay finite."""
 
@@ -23,10 +24,16 @@ class BubbleOptions(BootstrapOptions):
     window: int = Field(
         default=12, ge=2, description="Rows in the moving-average or exponential fundamental."
     )
-    variance: Literal["proportional", "linear", "constant"] = Field(
+    variance: Literal["proportional", "linear", "constant", "current"] = Field(
         default="proportional",
         description="How the shock's variance grows with the last value: as its square, in line "
-        "with it, or not at all. With the fundamental zero it is constant.",
+        "with it, or not at all. With the fundamental zero it is constant. current takes the "
+        "square of this row's value: the paper's apparent reading, and no proper density.",
+    )
+    lag: Literal["oriented", "literal"] = Field(
+        default="oriented",
+        description="Whether the last value is folded by this row's regime or, as the paper "
+        "appears to do, by its own. literal jumps at every change of regime.",
     )
     confirm: int = Field(
         default=1, ge=1, description="Rows that a change of regime must last before it counts."

@@ -16,6 +16,7 @@ class UnitRoot(Estimator):
     """ADF, KPSS, Phillips-Perron, DF-GLS and Zivot-Andrews tests of each column."""
 
     name = "unit-root"
+    version = "2"
     position = 10
     topic = "persistence"
     question = "Does each series wander, or return to a mean?"
@@ -28,6 +29,7 @@ class UnitRoot(Estimator):
     options_model = UnitRootOptions
     needs = Needs(min_columns=1, min_rows=20)
     checks = CHECKS
+    drawn_outputs = ("order", "dissenting_tests")
     check_options = ({"bootstrap": 19}, {"bootstrap": 0, "lags": 1, "trend": "trend"})
 
     def fit(self, frame: pd.DataFrame, options: UnitRootOptions, context: Context) -> Result:

@@ -16,7 +16,7 @@ from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.labels import p_text
 from comove_plugins.unit_root.battery import Outcome, run_test
-from comove_plugins.unit_root.draws import adf_draws
+from comove_plugins.unit_root.draws import adf_draws, unit_root_model
 from comove_plugins.unit_root.names import CHECKS, OF_DIFFERENCES, TITLES
 from comove_plugins.unit_root.options import UnitRootOptions
 from comove_plugins.unit_root.words import conclusion, verdict
@@ -60,8 +60,8 @@ def estimate(frame: pd.DataFrame, options: UnitRootOptions, context: Context) ->
     with_trend = options.trend == "trend"
     for name in frame.columns:
         series = frame[name].to_numpy()
-        level = _examine(series, name, False, options, context, out)
-        change = _examine(np.diff(series), name, True, options, context, out)
+        level = _examine(series, name, frame.index, False, options, context, out)
+        change = _examine(np.diff(series), name, frame.index, True, options, context, out)
         order = _order(level.stationary, change.stationary)
         orders[name] = order
         rejects = (e.outcomes["adf"].test.p_value <= options.significance for e in (level, change))
@@ -166,6 +166,7 @@ def _check_rows(rows: int, options: UnitRootOptions) -> None:
 def _examine(
     series: Floats,
     column: str,
+    index: pd.Index[Any],
     differenced: bool,
     options: UnitRootOptions,
     context: Context,
@@ -184,7 +185,10 @@ def _examine(
     adf = BootstrapTest(*table, 0, 0, level)
     if options.bootstrap:
         lags, label = int(outcomes["adf"].lags), f"adf{suffix} {column}"
-        draws = adf_draws(series, trend, options.lags, lags, options.bootstrap, context, label)
+        null = unit_root_model(series, column, trend, lags, context)
+        draws = adf_draws(null, trend, options.lags, options.bootstrap, context, label)
+        if not differenced:
+            null.record(out, index)
         adf = bootstrap_test(table.statistic, draws, level, lower_tail=True)
 
     votes = {}
