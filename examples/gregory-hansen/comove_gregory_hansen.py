@@ -21,7 +21,7 @@ from comove.contract import (
     hookimpl,
     row_name,
 )
-from comove_plugins.numerics.bootstrap import bootstrap_test, run_draws, signs
+from comove_plugins.numerics.bootstrap import bootstrap_test, run_draws
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -73,25 +73,26 @@ class GregoryHansen(Estimator):
     options_model = BreakOptions
     needs = Needs(min_columns=2, min_rows=50)
     timeline = "adf"
+    topic = "long-run"
+    population = "correlated"
     check_options = ({"bootstrap": 19}, {"bootstrap": 19, "shift": "regime"})
 
     def fit(self, frame: pd.DataFrame, options: BreakOptions, context: Context) -> Result:
-        from comove_plugins.numerics.vecm import Terms, Vecm
+        from comove_plugins.numerics.null_model import unrelated_model
 
         levels, rows = frame.to_numpy(), len(frame)
         edge = int(options.trim * rows)
         if edge <= frame.shape[1]:
             raise DataError("Too few rows before the first break date. Raise --trim.")
         breaks = np.arange(edge, rows - edge + 1)
-        # The null: a VAR in differences. Solving it also refuses collinear columns by name.
-        null = Vecm.solve(levels, list(frame.columns), options.lags, Terms.make(rows)).at_rank(0)
+        # Fitting the null also refuses collinear columns by name.
+        null = unrelated_model(frame, context, options.lags)
 
         def search(sample: Floats) -> Floats:
             return adf(residuals(sample, breaks, options.shift), options.lags)
 
         def draw(rng: np.random.Generator, size: int) -> list[float]:
-            flips = signs(rng, size, len(null.residuals))
-            return [search(null.simulate(row)).min() for row in flips]
+            return [search(sample.T).min() for sample in null.samples(rng, size)]
 
         path = search(levels)
         draws = run_draws(context, options.bootstrap, draw, batch=10)

@@ -4,7 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.stats import pearsonr
 
+import comove
 from comove import Registry
 from comove.contract import BootstrapOptions, Estimator, Outputs
 from comove.testing import check_estimator, run_checks
@@ -56,6 +58,28 @@ def test_each_fault_fails_its_own_check(fault):
     # Unseeded numbers differ in the stored run too.
     also = {"round trip through the store"} if fault == "same seed, same answer" else set()
     assert failed == ({fault} - {None}) | also
+
+
+class Pearson(Estimator):
+    """A test of autocorrelated changes, whose null holds for plain walks and for little else."""
+
+    name = "pearson"
+    needs = comove.Needs(pairs=True)
+
+    def fit(self, frame, options, context):
+        changes = np.diff(frame.iloc[:, 0])
+        out, test = Outputs(), pearsonr(changes[1:], changes[:-1])
+        out.test("r", hypothesis="uncorrelated", statistic=test.statistic, p_value=test.pvalue)
+        return out.result("done", headline="r")
+
+
+@pytest.mark.parametrize("declared", [None, "independent"])
+def test_the_population_shows_what_plain_walks_hide(declared, monkeypatch):
+    monkeypatch.setattr(Pearson, "population", declared)
+    checks = {check.name: check for check in run_checks(Pearson, calibration=True, samples=40)}
+    assert checks["calibration"].passed
+    assert "the goal is at most 7.5%" in checks["population"].detail
+    assert checks["population"].passed == (declared is None)
 
 
 def pip_install(folder, site):

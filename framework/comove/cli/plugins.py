@@ -41,7 +41,11 @@ def new(name: str) -> None:
     help="Samples for --calibration.",
 )
 @click.option(
-    "--rows", type=click.IntRange(10), default=200, show_default=True, help="Rows in each sample."
+    "--rows",
+    type=click.IntRange(10),
+    default=200,
+    show_default=True,
+    help="Rows in each sample; the population has up to three times as many.",
 )
 @common.format_option
 def check(name: str, calibration: bool, samples: int, rows: int, format: str) -> None:

@@ -63,6 +63,8 @@ class Estimator(ABC):
     position : its place in lists and studies; lower comes first.
     check_options : settings that ``comove plugin check`` tries; include one with causal paths.
     checks : the codes in ``comove.checks`` that apply to it; by default, those that fit `needs`.
+    population : set it if the headline null holds for unrelated series, with "correlated" or only
+        with "independent" shocks. ``plugin check --calibration`` then holds the test to its size.
     drawn_outputs : outputs that depend on random draws, each as "name" or "name.field". `verify`
         skips them in a run of another version, as it does every p-value and threshold.
 
@@ -92,6 +94,7 @@ class Estimator(ABC):
     position: ClassVar[int] = 1000
     check_options: ClassVar[tuple[Mapping[str, Any], ...]] = ({},)
     checks: ClassVar[tuple[str, ...] | None] = None
+    population: ClassVar[Literal["correlated", "independent"] | None] = None
     drawn_outputs: ClassVar[tuple[str, ...]] = ()
 
     def __init_subclass__(cls, **settings: Any) -> None:
