@@ -26,7 +26,8 @@ def comparisons():
     frame = pd.DataFrame(values, columns=[f"x{i + 1}" for i in range(REGRESSORS + 1)])
 
     def ours():
-        return comove.fit("tv-single", frame, error_lags=0, bootstrap=0)
+        published = {"regressors": "exogenous", "bands": "plug-in"}
+        return comove.fit("tv-single", frame, error_lags=0, bootstrap=0, **published)
 
     started = time.process_time()
     theirs = TvSingleModel(values).fit(disp=False, maxiter=1000)

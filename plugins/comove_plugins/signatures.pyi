@@ -233,6 +233,11 @@ def fit(
     estimator: Literal["tv-single"], data: Any, /, *, bootstrap: int = 199,
     significance: float = 0.05, error_lags: int | Literal["bic"] = "bic",
     phi: float | Literal["estimate"] = 1.0, state_intercept: bool = False,
+    regressors: Literal["endogenous", "exogenous"] = "endogenous",
+    bands: Literal["full", "plug-in"] = "full", spare_draws: int | Literal["few"] = "few",
+    sigma: Sequence[float] | str = ..., sigma_w: float | None = None, theta: float | None = None,
+    beta_0: Sequence[float] | str = ..., intercept: float | None = None,
+    w_0: float | Literal["estimate"] = 0.0, start_variance: float = 0.0,
     columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
     transform: Transform = None, close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
     options: Mapping[str, Any] | None = None,
@@ -253,6 +258,28 @@ def fit(
         Persistence of the coefficients: from 0.1 to 1.1, or estimate.
     state_intercept : true|false, default false
         Give each coefficient's own equation an intercept, mu.
+    regressors : endogenous | exogenous, default endogenous
+        Whether the regressors may share shocks with the error; exogenous is the published
+        model.
+    bands : full | plug-in, default full
+        Whether the bands allow for estimated variances and theta, or take them as known.
+    spare_draws : INTEGER | few, default few
+        Most draws for constancy when no cointegration is found, so that it cannot change the
+        verdict: a number, or few for the fewest that can reject.
+    sigma : NUMBER,..., optional
+        Given deviations of the slopes' steps, one for each regressor.
+    sigma_w : NUMBER, optional
+        A given deviation of the error's shocks.
+    theta : NUMBER, optional
+        A given persistence of the error.
+    beta_0 : NUMBER,..., optional
+        Given starting slopes, one for each regressor.
+    intercept : NUMBER, optional
+        A given intercept.
+    w_0 : NUMBER | estimate, default 0.0
+        The error's starting value: a number, or estimate.
+    start_variance : NUMBER, default 0.0
+        Variance of the start around a given beta_0 and w_0.
     """
 
 @overload
@@ -515,9 +542,15 @@ class Catalog(catalog.Catalog):
         self, estimator: Literal["tv-single"], dataset: Location, /, *, bootstrap: int = 199,
         significance: float = 0.05, error_lags: int | Literal["bic"] = "bic",
         phi: float | Literal["estimate"] = 1.0, state_intercept: bool = False,
-        columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
-        transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
-        force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+        regressors: Literal["endogenous", "exogenous"] = "endogenous",
+        bands: Literal["full", "plug-in"] = "full", spare_draws: int | Literal["few"] = "few",
+        sigma: Sequence[float] | str = ..., sigma_w: float | None = None,
+        theta: float | None = None, beta_0: Sequence[float] | str = ...,
+        intercept: float | None = None, w_0: float | Literal["estimate"] = 0.0,
+        start_variance: float = 0.0, columns: str | Iterable[str] | None = None,
+        start: object = None, end: object = None, transform: Transform = None,
+        close_gaps: bool | None = None, seed: int = 0, force: bool = False, jobs: int = 1,
+        options: Mapping[str, Any] | None = None,
     ) -> Run:
         """Is the first series tied to the others, and is that tie fixed or moving?
         """

@@ -7,7 +7,7 @@ from statsmodels.tsa.statespace.mlemodel import MLEModel
 import comove
 from benchmarks.statespace import TvSingleModel, tv_single_params
 from calibration.cells import autoregression
-from calibration.designs.tv_single import KINDS, regression
+from calibration.designs.tv_single import KINDS, OPTIONS, regression
 from comove.contract import Context, DataError, OptionError
 from comove_plugins.tv_single import TvSingle
 from support import assert_calibrated, monthly, walks
@@ -17,7 +17,9 @@ Z = 1.959963984540054
 
 
 def fit(frame, **options):
-    return comove.fit("tv-single", frame, **{"bootstrap": 0} | options)
+    """Fit the published model, which is the one that statsmodels can check."""
+    published = {"bootstrap": 0, "regressors": "exogenous", "bands": "plug-in"}
+    return comove.fit("tv-single", frame, **published | options)
 
 
 def moving(seed=0, rows=200):
@@ -153,14 +155,65 @@ def test_instability_is_the_angle_between_vectors():
     np.testing.assert_allclose(result["instability"], expected, rtol=1e-7)
 
 
-def test_units_and_the_origin_of_y_do_not_matter():
-    frame = moving(rows=120)
-    plain = fit(frame, bootstrap=19)
-    other = fit(frame * [1e9, 1e-4, 1e12] + [1e12, 0, 0], bootstrap=19)
+@pytest.mark.parametrize("regressors", ["endogenous", "exogenous"])
+def test_units_and_the_origin_of_y_do_not_matter_and_that_of_x_is_declared(regressors):
+    frame, options = moving(rows=120), {"bootstrap": 19, "regressors": regressors}
+    plain = fit(frame, **options)
+    other = fit(frame * [1e9, 1e-4, 1e12] + [1e12, 0, 0], **options)
+    assert any("depends on the base of x2 and x3" in text for text in plain.warnings)
     assert other["theta"] == pytest.approx(plain["theta"], abs=1e-4)
     assert other.tests["p_value"].tolist()[1:] == plain.tests["p_value"].tolist()[1:]
     np.testing.assert_allclose(other["beta"] / [1e13, 1e-3], plain["beta"], rtol=1e-4)
     assert other["loglik"] == pytest.approx(plain["loglik"] - 120 * np.log(1e9))
+
+
+@pytest.mark.parametrize(
+    ("given", "start_variance"),
+    [
+        ({"sigma": (0.05, 0.1), "sigma_w": 0.8, "theta": 0.6, "w_0": 0.7}, 0.0),
+        ({"sigma": (0.0, 0.1), "sigma_w": 0.8, "theta": 1.02, "w_0": -0.3}, 1.0),
+    ],
+)
+def test_given_values_equal_statsmodels_filter(given, start_variance):
+    frame, start = moving(), {"beta_0": (1.1, -2.2), "intercept": 2.5, "phi": 1.001}
+    result = fit(frame, error_lags=0, start_variance=start_variance, **given, **start)
+    model = MLEModel(frame["x1"].to_numpy() - 2.5, k_states=3)
+    model["design"] = np.column_stack([frame[["x2", "x3"]], np.ones(len(frame))]).T[None]
+    step, shocks = np.r_[1.001, 1.001, given["theta"]], np.r_[given["sigma"], given["sigma_w"]] ** 2
+    model["transition"], model["selection"] = np.diag(step), np.eye(3)
+    model["state_cov"] = np.diag(shocks)
+    first = step * np.r_[start["beta_0"], given["w_0"]]
+    model.ssm.initialize_known(first, np.diag(shocks + start_variance * step**2))
+    theirs = model.ssm.smooth()
+    assert result["loglik"] == pytest.approx(theirs.llf, abs=1e-6)
+    np.testing.assert_allclose(result["beta"], theirs.smoothed_state[:2].T, atol=1e-7)
+    np.testing.assert_allclose(result["beta_filtered"], theirs.filtered_state[:2].T, atol=1e-7)
+    np.testing.assert_allclose(result["spread"]["1"], theirs.smoothed_state[2], atol=1e-6)
+    expected = Z * np.sqrt(np.diagonal(theirs.smoothed_state_cov)[:, :2])
+    np.testing.assert_allclose(margin(result, "beta"), expected, rtol=1e-5)
+    for name, value in (given | start).items():
+        np.testing.assert_allclose(result[name], value)
+    assert result["cointegration"] == fit(frame, error_lags=0, phi=1.001)["cointegration"]
+
+
+@pytest.mark.parametrize("name", ["sigma", "sigma_w", "theta", "beta_0", "intercept"])
+def test_giving_one_estimate_brings_back_the_others(name):
+    frame = moving()
+    best = fit(frame, error_lags=1)
+    again = fit(frame, error_lags=1, **{name: np.asarray(best[name]).tolist()})
+    assert again["loglik"] == pytest.approx(best["loglik"], abs=1e-5)
+    np.testing.assert_allclose(tv_single_params(again), tv_single_params(best), atol=2e-3)
+
+
+def test_estimates_where_the_error_started():
+    frame = monthly(regression(np.random.default_rng(0), 200, 0.7))
+    frame["x1"] += 12 * 0.7 ** np.arange(1, 201)
+    result = fit(frame, error_lags=0, w_0="estimate")
+    (error,) = result.parameters.query("name == 'w_0'")["std_error"]
+    assert abs(result["w_0"] - 12) < 3 * error < 6
+    for shift in (-0.5, 0.5):
+        assert fit(frame, error_lags=0, w_0=result["w_0"] + shift)["loglik"] < result["loglik"]
+    assert result["estimated_loglik"] == fit(frame, error_lags=0)["loglik"] < result["loglik"]
 
 
 def test_threads_change_nothing():
@@ -173,7 +226,7 @@ def test_threads_change_nothing():
 @pytest.mark.parametrize("verdict", KINDS)
 def test_gives_the_right_verdict(verdict):
     samples = [monthly(KINDS[verdict][1](np.random.default_rng(s), 250)) for s in range(12)]
-    found = [fit(frame, bootstrap=19, seed=s).verdict for s, frame in enumerate(samples)]
+    found = [comove.fit("tv-single", f, seed=s, **OPTIONS).verdict for s, f in enumerate(samples)]
     # A rule that is right 90% of the time passes in 199 runs of 200.
     assert found.count(verdict) >= 8
 
@@ -181,7 +234,8 @@ def test_gives_the_right_verdict(verdict):
 @pytest.mark.parametrize("level", [0, 100])
 def test_is_calibrated(level):
     frames = [walks(seed, 60) - 100 + level for seed in range(40)]
-    assert_calibrated([fit(f, bootstrap=19, seed=s).p_value for s, f in enumerate(frames)])
+    results = [comove.fit("tv-single", f, seed=s, **OPTIONS) for s, f in enumerate(frames)]
+    assert_calibrated([result.p_value for result in results])
 
 
 def test_says_when_an_estimate_is_on_a_boundary():
@@ -216,6 +270,7 @@ def test_copes_with_a_regressor_that_starts_at_zero():
         (walks(0, 30, 9), {}, DataError, "8 regressor.*need at least 33"),
         (walks(0, 50), {"error_lags": 40}, DataError, "40 error lag"),
         (walks(0, 300), {"phi": 1.1}, DataError, "Use a phi nearer 1"),
+        (walks(0), {"sigma": "1,2"}, OptionError, "--sigma has 2 value.*each regressor: x2"),
         (walks(0), {"phi": 0}, OptionError, "Option 'phi' cannot be 0"),
         (walks(0), {"error_lags": "aic"}, OptionError, "Option 'error_lags'"),
     ],

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
@@ -16,6 +17,8 @@ class TvSingle(Estimator):
     """A regression of the first column on the others, with coefficients that may move."""
 
     name = "tv-single"
+    version = "2"
+    topic = "change"
     position = 70
     topic = "change"
     question = "Is the first series tied to the others, and is that tie fixed or moving?"
@@ -39,10 +42,15 @@ class TvSingle(Estimator):
 
         return estimate(frame, options, context)
 
+    def restored_options(self, version: str, stored: Result) -> Mapping[str, Any]:
+        published = {"regressors": "exogenous", "bands": "plug-in"}
+        return {**stored.options, **published} if version == "1" else stored.options
+
     def memory(self, rows: int, columns: int, options: TvSingleOptions) -> int:
         given = options.error_lags
         lags = min(given, rows) if isinstance(given, int) else int(3 * (rows / 100) ** 0.25)
-        return 160 * rows * (columns * (1 + options.state_intercept) + lags + 1) ** 2
+        states = columns * (1 + options.state_intercept) + lags + 1
+        return rows * (160 * states**2 + 600 * columns**2 + 800 * columns)
 
 
 @hookimpl

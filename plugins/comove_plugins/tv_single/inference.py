@@ -1,4 +1,4 @@
-"""The two likelihood-ratio statistics, their bootstrap draws, and standard errors."""
+"""The estimates of the full model, with their standard errors and bands."""
 
 from __future__ import annotations
 
@@ -8,101 +8,135 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from comove.contract import Context
-from comove_plugins.numerics.bootstrap import run_draws, signs
 from comove_plugins.numerics.compiled import Floats
+from comove_plugins.numerics.kalman_bands import Band, plausible_points, widened
 from comove_plugins.numerics.kalman_fit import evaluate
-from comove_plugins.numerics.kalman_paths import Filter
-from comove_plugins.tv_single.search import FULL, UNIT_ROOT, Fit, Fits, Search
+from comove_plugins.numerics.kalman_paths import NORMAL_95, Filter, Path, Paths
+from comove_plugins.tv_single.scaled import Scaled
+from comove_plugins.tv_single.search import FULL, Fit, Search
 
-_RESOLUTION = 0.01
-"""The plain search cannot tell a smaller likelihood ratio from zero."""
-_WORK_PER_BATCH = 3e5
-
-
-def statistic(search: Search, tried: list[Fits], null: int) -> float:
-    """Return 2 (ln L - ln L_null), each model at its own lags and charged ln T for each.
-
-    With shared lags, a moving coefficient would pass for a lag that the null was denied. The test
-    of θ = 1 is one-sided, so its statistic is negative when θ is estimated above 1.
-    """
-    full = search.best(tried, FULL)
-    ratio = 2 * (search.score(full) - search.score(search.best(tried, null)))
-    if not math.isfinite(ratio):
-        return math.nan
-    if abs(ratio) < _RESOLUTION:
-        return 0.0
-    return -ratio if null == UNIT_ROOT and full.point[search.x.shape[1] + 2] > 1 else ratio
+_THINNING = 2
 
 
-def null_draws(
-    search: Search, y: Floats, fit: Fit, null: int, context: Context, label: str
-) -> tuple[Floats, int]:
-    """Draw the statistic under ``fit`` with x held fixed; also count searches that stopped short.
+class Parameters(NamedTuple):
+    """Values or standard errors in the units of `Scaled`. ``mu`` may be empty."""
 
-    The null's standardised innovations get random signs and go back through its filter.
-    """
-    form = search.form(null)
-    model = Filter(search.x, form, fit.point)
-    mean = evaluate(y, search.x, form, fit.point)[3] @ model.design()
-    innovations = model.whiten((y - mean)[None, :])
+    sigma: Floats
+    sigma_w: float
+    phi: float
+    theta: float
+    delta: Floats
+    beta_0: Floats
+    mu: Floats
+    intercept: float
 
-    def one_draw(sample: Floats) -> tuple[float, bool]:
-        tried = search.run(sample)
-        converged = search.best(tried, FULL).converged and search.best(tried, null).converged
-        return statistic(search, tried, null), not converged
+    @classmethod
+    def make(cls, search: Search, point: Floats, coefficients: Floats) -> Parameters:
+        """Name a point that holds deviations for its variances, and (β_0, μ, a)."""
+        at = search.at
+        beta_0, mu, (intercept,) = np.split(coefficients, [search.x.shape[1], -1])
+        of_point = (point[at.error], point[at.phi], point[at.theta], point[at.delta])
+        return cls(point[at.steps], *of_point, beta_0, mu, intercept)
 
-    def batch(rng: np.random.Generator, size: int) -> list[tuple[float, bool]]:
-        samples = mean + model.whiten(innovations * signs(rng, size, len(y)), undo=True)
-        return [one_draw(sample) for sample in samples]
 
-    work = len(y) * (search.x.shape[1] + search.most_lags + 3) ** 2
-    size = int(np.clip(_WORK_PER_BATCH / work, 1, 20))
-    drawn = run_draws(context, search.options.bootstrap, batch, label=label, batch=size)
-    values, stopped = drawn.reshape(-1, 2).T
-    return values, int(stopped.sum())
+class Bands(NamedTuple):
+    """The smoothed and filtered slopes [rows, p], and the smoothed error [T, 1]."""
+
+    smoothed: Band
+    filtered: Band
+    error: Band
+
+    @classmethod
+    def make(cls, paths: Paths, scale: float) -> Bands:
+        def band(path: Path) -> Band:
+            return Band(path.mean[:, 0], path.margin(np.array([scale]))[:, 0])
+
+        return cls(band(paths.smoothed), band(paths.filtered), band(paths.error))
 
 
 class Estimates(NamedTuple):
-    """The point, with standard deviations for its variances, then (β_0, μ, a); and their errors."""
+    """One model of the data. ``sigma_upper`` is None where the bands take σ as known."""
 
-    values: Floats
-    errors: Floats
-    scale: float
+    values: Parameters
+    errors: Parameters
+    loglik: float
+    bands: Bands
+    sigma_upper: Floats | None = None
 
 
 def estimates(
-    search: Search, y: Floats, point: Floats, free: NDArray[np.bool_], start_covariance: Floats
+    search: Search, data: Scaled, fit: Fit, free: NDArray[np.bool_], paths: Paths
 ) -> Estimates:
+    """Describe the maximum ``fit``, whose ``free`` parameters are off their boundaries."""
+    values, errors, scale = _standard_errors(search, data.y, fit.point, free, paths)
+    found = Estimates(values, errors, fit.loglik, Bands.make(paths, scale))
+    return _with_full_bands(search, data, fit, found) if search.options.bands == "full" else found
+
+
+def _with_full_bands(search: Search, data: Scaled, fit: Fit, found: Estimates) -> Estimates:
+    """Allow for the variances, φ, θ and the correction having been estimated."""
+    form, y = search.form(FULL), data.y[None, :]
+    points, scales = plausible_points(
+        data.y, data.x, form, fit.point, *search.bounds(FULL, fit.lags)
+    )
+    others = [
+        Bands.make(Filter(data.x, form, point).paths(y), scale)
+        for point, scale in zip(points[::_THINNING], scales[::_THINNING], strict=True)
+    ]
+    bands = [widened(own, rest) for own, *rest in zip(found.bands, *others, strict=True)]
+    smoothed, filtered, error = bands
+    if len(data.correction.errors):
+        # The paths are linear in y, so those of the correction's errors are their own errors.
+        moved = Filter(data.x, form, fit.point).paths(data.correction.errors)
+        smoothed, filtered = _plus(smoothed, moved.smoothed), _plus(filtered, moved.filtered)
+    sigmas = np.sqrt(points[:, search.at.steps] * scales[:, None])
+    upper = np.maximum(np.quantile(sigmas, 0.95, axis=0), found.values.sigma)
+    return found._replace(bands=Bands(smoothed, filtered, error), sigma_upper=upper)
+
+
+def _plus(band: Band, errors: Path) -> Band:
+    further = NORMAL_95 * np.linalg.norm(errors.mean, axis=1)
+    return Band(band.value, np.hypot(band.margin, further))
+
+
+def _standard_errors(
+    search: Search, y: Floats, point: Floats, free: NDArray[np.bool_], paths: Paths
+) -> tuple[Parameters, Parameters, float]:
     """Invert the observed information over the ``free`` parameters, and use the delta method.
 
     A profiled estimate has its covariance given the point, plus what it inherits from the point.
     Parameters that are not free get no error; nor does any, if this is no strict maximum.
+    Returns the values, their errors and the scale of the variances.
     """
-    p, form = search.x.shape[1], search.form(FULL)
+    at, form = search.at, search.form(FULL)
 
-    def at(where: Floats) -> tuple[Floats, Floats]:
+    def slope_and_values(where: Floats) -> tuple[Floats, Floats]:
         _, gradient, _, coefficients, scale = evaluate(y, search.x, form, where)
-        deviations = np.sqrt(scale * where[: p + 1])
-        return gradient, np.concatenate([deviations, where[p + 1 :], coefficients])
+        values = np.concatenate([where, coefficients])
+        values[at.variances] = np.sqrt(scale * where[at.variances])
+        return gradient, values
+
+    def named(values: Floats) -> Parameters:
+        return Parameters.make(search, values[: len(point)], values[len(point) :])
 
     _, _, curvature, _, scale = evaluate(y, search.x, form, point)
-    values = at(point)[1]
+    _, values = slope_and_values(point)
     # Only the variances' ratios matter, so the largest is held.
-    moved = [i for i in np.flatnonzero(free) if i != np.argmax(point[: p + 1])]
+    moved = [i for i in np.flatnonzero(free) if i != np.argmax(point[at.variances])]
     information, jacobian = np.empty((len(moved), len(moved))), np.empty((len(moved), len(values)))
     for row, i in enumerate(moved):
-        shift = np.zeros(len(point))
-        shift[i] = 1e-3 * min(1 / math.sqrt(curvature[i, i] + 1e-12), point[i] if i <= p else 1)
-        (slope_up, up), (slope_down, down) = at(point + shift), at(point - shift)
+        shift, room = np.zeros(len(point)), point[i] if i <= at.error else 1
+        shift[i] = 1e-3 * min(1 / math.sqrt(curvature[i, i] + 1e-12), room)
+        slope_up, up = slope_and_values(point + shift)
+        slope_down, down = slope_and_values(point - shift)
         information[row] = (slope_down - slope_up)[moved] / (2 * shift[i])
         jacobian[row] = (up - down) / (2 * shift[i])
     try:
         root = np.linalg.cholesky((information + information.T) / 2)
     except np.linalg.LinAlgError:
-        return Estimates(values, np.full(len(values), np.nan), scale)
+        return named(values), named(np.full(len(values), np.nan)), scale
     variances = (np.linalg.solve(root, jacobian) ** 2).sum(axis=0)
-    variances[: p + 1] += values[: p + 1] ** 2 / (2 * len(y))
-    variances[len(point) :] += scale * np.diag(start_covariance)
+    variances[at.variances] += values[at.variances] ** 2 / (2 * len(y))
+    variances[len(point) :] += scale * np.diag(paths.start_covariance)
     variances[: len(point)][~free] = np.nan
-    return Estimates(values, np.sqrt(variances), scale)
+    return named(values), named(np.sqrt(variances)), scale

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from comove_plugins.numerics.compiled import Floats
-from comove_plugins.numerics.kalman_fit import Form, ascend, evaluate, variance_bounds
+from comove_plugins.numerics.kalman_fit import Form, Layout, ascend, evaluate, variance_bounds
 from comove_plugins.numerics.optimise import bounded_step
 from comove_plugins.tv_single.options import LEAST_PHI, TvSingleOptions
 
@@ -39,12 +39,12 @@ Fits = dict[int, Fit]
 @cache
 def _bounds(rows: int, p: int, lags: int, model: int, phi: float | None) -> tuple[Floats, Floats]:
     lower, upper = variance_bounds(p, lags)
-    top = 1 + _GROWTH / rows
-    lower[p + 1], upper[p + 1] = (LEAST_PHI, top) if phi is None else (phi, phi)
-    lower[p + 2], upper[p + 2] = (1.0, 1.0) if model == UNIT_ROOT else (-1.0, top)
-    lower[p + 3 :], upper[p + 3 :] = -4.0, 4.0
+    at, top = Layout(p), 1 + _GROWTH / rows
+    lower[at.phi], upper[at.phi] = (LEAST_PHI, top) if phi is None else (phi, phi)
+    lower[at.theta], upper[at.theta] = (1.0, 1.0) if model == UNIT_ROOT else (-1.0, top)
+    lower[at.delta], upper[at.delta] = -4.0, 4.0
     if model == CONSTANT:
-        upper[:p], lower[p + 1], upper[p + 1] = 0.0, 1.0, 1.0
+        upper[at.steps], lower[at.phi], upper[at.phi] = 0.0, 1.0, 1.0
     return lower, upper
 
 
@@ -60,6 +60,10 @@ class Search:
     options: TvSingleOptions
     thorough: bool = False
     unit_root: bool = True
+
+    @cached_property
+    def at(self) -> Layout:
+        return Layout(self.x.shape[1])
 
     @property
     def most_lags(self) -> int:
@@ -102,11 +106,11 @@ class Search:
 
     def _fit_all(self, y: Floats, lags: int, fewer: Fits | None) -> Fits:
         """Fit from the simplest model up, so that none is beaten by one that it contains."""
-        p = self.x.shape[1]
+        at, p = self.at, self.x.shape[1]
         evenly = np.full(p, 1 / p)
 
         def start(shares: Floats, theta: float) -> Floats:
-            return np.concatenate([shares, [1 - shares.sum(), 1.0, theta], np.zeros(lags)])
+            return at.point(shares, 1 - shares.sum(), 1.0, theta, np.zeros(lags))
 
         def climb(model: int, starts: list[Floats]) -> Fit:
             starts = starts + ([self._padded(fewer[model], lags)] if fewer else [])
@@ -120,7 +124,9 @@ class Search:
             full_starts += [start(0.9 * evenly, 0.0), start(0.1 * evenly, 0.7)]
         if fewer:
             # Starts with δ = 0 are slow here, so the plain search borrows the constant model's.
-            full_starts += [np.concatenate([0.1 * evenly, [0.9], constant.point[p + 1 :]])]
+            borrowed = constant.point.copy()
+            borrowed[at.steps], borrowed[at.error] = 0.1 * evenly, 0.9
+            full_starts += [borrowed]
         if self.thorough:
             for shares in [evenly, *(np.eye(p) if p > 1 else [])]:
                 unit_starts += [start(0.95 * shares, 1.0)]
@@ -131,15 +137,15 @@ class Search:
             fits[UNIT_ROOT] = unit_root = climb(UNIT_ROOT, unit_starts)
             if self.thorough or unit_root.loglik > full.loglik:
                 full = max(full, self._ascend(y, FULL, unit_root.point), key=_height)
-        if not full.point[:p].any() and full.loglik > constant.loglik:
+        if not full.point[at.steps].any() and full.loglik > constant.loglik:
             constant = max(constant, self._ascend(y, CONSTANT, full.point), key=_height)
         return fits | {FULL: full, CONSTANT: constant}
 
     def _ascend(self, y: Floats, model: int, start: Floats) -> Fit:
-        rows, p = self.x.shape
-        point, lags, form = start.copy(), len(start) - p - 3, self.form(model)
+        at, (rows, p) = self.at, self.x.shape
+        point, lags, form = start.copy(), len(start[at.delta]), self.form(model)
         tolerance = 1e-9 if self.thorough else 1e-3
-        if form.free_phi and point[p + 1] == 1:
+        if form.free_phi and point[at.phi] == 1:
             # φ is freed only at the top for φ = 1, so that estimating it never fits worse.
             held = _bounds(rows, p, lags, model, 1.0)
             ascend(y, self.x, form._replace(free_phi=False), point, *held, tolerance)
@@ -149,7 +155,7 @@ class Search:
     def _promising_lags(self, y: Floats, tried: list[Fits]) -> int:
         """Return the next lags at which a Newton step foresees a better BIC, or 0 if none does."""
         done, most = tried[-1][FULL].lags, self.most_lags
-        first, charge = self.x.shape[1] + 3, 0.5 * math.log(len(self.x))
+        delta, charge = self.at.delta, 0.5 * math.log(len(self.x))
         found, optimism = most + 1, _THOROUGH_OPTIMISM if self.thorough else _OPTIMISM
         for model, fit in tried[-1].items():
             if found == done + 1:
@@ -163,7 +169,7 @@ class Search:
                 gain = bounded_step(curvature, gradient, point, lower, upper, step)
                 if fit.loglik + optimism * gain - charge * lags > to_beat:
                     foreseen[lags] = gain - charge * lags
-                lower[first + lags - 1] = upper[first + lags - 1] = 0.0
+                lower[delta][lags - 1] = upper[delta][lags - 1] = 0.0
             if foreseen:
                 # The thorough search visits every such order; the plain one skips to the best.
                 best = max(foreseen, key=foreseen.__getitem__)
