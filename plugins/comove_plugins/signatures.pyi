@@ -288,10 +288,10 @@ def fit(
     smoother: Sequence[str] | str = ..., bass: float = 5, tolerance: float = 0.01,
     lags: int | Literal["aic", "bic", "hq"] = "bic",
     deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
-    degree: int = 3, window: int | None = None, refit: bool = False, step: int | None = None,
-    columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
-    transform: Transform = None, close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
-    options: Mapping[str, Any] | None = None,
+    degree: int = 3, higher_ranks: bool = True, window: int | None = None, refit: bool = False,
+    step: int | None = None, columns: str | Iterable[str] | None = None, start: object = None,
+    end: object = None, transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+    jobs: int = 1, options: Mapping[str, Any] | None = None,
 ) -> FittedResult:
     """Cointegration after transforms found by alternating conditional expectations.
 
@@ -316,6 +316,8 @@ def fit(
         Deterministic terms; a restricted one enters only the long-run relation.
     degree : INTEGER, default 3
         Degree in each regressor of the polynomial regression.
+    higher_ranks : true|false, default true
+        Bootstrap the trace tests of ranks above 0, which the verdict does not use.
     window : INTEGER, optional
         Rows in a rolling window; by default 120, or two thirds of a sample too short for that.
         0 turns the windows off.
@@ -561,10 +563,10 @@ class Catalog(catalog.Catalog):
         significance: float = 0.05, smoother: Sequence[str] | str = ..., bass: float = 5,
         tolerance: float = 0.01, lags: int | Literal["aic", "bic", "hq"] = "bic",
         deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
-        degree: int = 3, window: int | None = None, refit: bool = False, step: int | None = None,
-        columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
-        transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
-        force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+        degree: int = 3, higher_ranks: bool = True, window: int | None = None, refit: bool = False,
+        step: int | None = None, columns: str | Iterable[str] | None = None, start: object = None,
+        end: object = None, transform: Transform = None, close_gaps: bool | None = None,
+        seed: int = 0, force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
     ) -> Run:
         """Do the series share a long-run relation once each may be transformed?
         """

@@ -59,3 +59,11 @@ def test_a_combined_test_copes_with_missing_and_constant_parts():
     assert np.isnan(test.adjusted["missing"]) and test.adjusted["constant"] == 1
     for empty in combined_test({"a": 1}, [], 0.05), combined_test({"a": np.nan}, [[1]], 0.05):
         assert empty.strongest is None and np.isnan(empty.p_value) and not empty.rejects
+
+
+def test_a_handicap_is_in_standard_deviations():
+    draws = np.random.default_rng(2).standard_normal((99, 1)) * [1, 50]
+    even = combined_test({"a": 3, "b": 150}, draws, 0.05, handicaps={"a": 1, "b": 0.25})
+    values = np.append(draws[:, 0], 3)
+    assert even.strongest == "b"
+    assert even.statistic == pytest.approx((3 - values.mean()) / values.std() - 0.25)

@@ -1,4 +1,4 @@
-"""Nonlinear cointegration: Johansen's test on series transformed by ACE."""
+"""Nonlinear cointegration: tests on series transformed by ACE, and a test of linearity."""
 
 from __future__ import annotations
 
@@ -25,13 +25,15 @@ class Ace(Estimator):
         "ACE bends each series so that the first is as close as can be to the sum of the others; "
         "a straight curve means that no bending was needed. It finds a close fit even between "
         "unrelated series, so neither its R² nor Johansen's tables are evidence. The verdict "
-        "compares the trace statistic with those of unrelated series bent in the same way. In "
-        "short samples the two residual ADF tests have more power."
+        "asks whether deviations from a straight line, a polynomial or ACE's curves fade faster "
+        "than in unrelated series treated in the same way. A second test tells a curved relation "
+        "from a straight one."
     )
     options_model = AceOptions
     needs = Needs(min_rows=30)
     timeline = "scaled_trace"
     checks = ALL_CHECKS
+    drawn_outputs = ("rank", "threshold", "cointegrated")
     check_options = (
         {"bootstrap": 19},
         {"bootstrap": 0, "smoother": "monotone", "refit": True, "window": 40},

@@ -3,26 +3,34 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from comove.checks import ALL_CHECKS, Findings, check_data
 from comove.contract import Context, DataError, EstimationError, Outputs, Result
+from comove_plugins.ace import words
 from comove_plugins.ace.alternation import MOST_ROUNDS, Transforms
-from comove_plugins.ace.null import WHOLE_SAMPLE, drifting_model, related_draws, unrelated_draws
+from comove_plugins.ace.linearity import linearity_test
+from comove_plugins.ace.null import NULL, WHOLE_SAMPLE, doubt_calm, drifting_model, unrelated_draws
 from comove_plugins.ace.options import AceOptions
-from comove_plugins.ace.procedure import Procedure
+from comove_plugins.ace.procedure import RESIDUALS, Procedure
+from comove_plugins.ace.ranks import add_rank_tests
 from comove_plugins.ace.rolling import Rolling, add_rolling
 from comove_plugins.numerics.adf import adf_p_value, adf_rows
-from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
+from comove_plugins.numerics.bootstrap import BootstrapTest, CombinedTest, combined_test
 from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.detectable import detectable_sentence
 from comove_plugins.numerics.labels import p_text
 from comove_plugins.numerics.null_model import null_model
-from comove_plugins.numerics.rank_test import asymptotic_p_values, first_not_rejected
-from comove_plugins.numerics.vecm import EXPLOSIVE, Vecm
+from comove_plugins.numerics.rank_test import asymptotic_p_values, warn_if_explosive
+from comove_plugins.numerics.vecm import Vecm
 
-NULL = "no cointegration"
+LINEAR, NONLINEAR = "linear cointegration", "nonlinear cointegration"
+NOT_INTEGRATED = f"{NONLINEAR} (transforms not all I(1))"
+HANDICAPS = {"residual_adf": 0.5}
+"""ACE's residual is blind to slow relations. At this handicap it takes about half as much power
+from the other two parts, and still finds the kinks and waves that they miss."""
 
 
 def estimate(frame: pd.DataFrame, options: AceOptions, context: Context) -> Result:
@@ -36,53 +44,101 @@ def estimate(frame: pd.DataFrame, options: AceOptions, context: Context) -> Resu
     _add_transforms(series, transforms, model, procedure, out)
     not_integrated = _add_screen(transforms.values, names, options, out)
 
-    draws = unrelated_draws(raw, procedure, rolling, context, out)
-    published_p = float(asymptotic_p_values(model)[0])
-    trace = _add_rank_tests(raw, model, draws[:, 0], procedure, context, out)
-    others = _add_residual_tests(procedure.residual_adfs(series, transforms), draws, options, out)
+    null = null_model(raw, 0, context)
+    draws = unrelated_draws(null, procedure, rolling, context)
+    test = _add_residual_tests(procedure.residual_adfs(series, transforms), draws, options, out)
+    trace = add_rank_tests(raw, model, draws[:, 0], procedure, context, out)
+    others = {"the trace": trace}
     if rolling:
         traces = rolling.traces(series, transforms.values, model.lags)
         adf_p = rolling.adf_p_values(series, transforms.values)
         if sup := add_rolling(rolling, names, traces, adf_p, draws[:, WHOLE_SAMPLE:], out):
             others["the largest trace in a rolling window"] = sup
 
+    published_p = float(asymptotic_p_values(model)[0])
+    published = published_p <= options.significance
+    published_verdict = (NOT_INTEGRATED if not_integrated else NONLINEAR) if published else NULL
+    trend = "trend" in options.deterministic
+    rejects = test.rejects if test.draws else published
+    found = check_data(frame, ALL_CHECKS, out, context, rejects=rejects, trend=trend)
+    if found.stationary and not_integrated:
+        _warn_of_screen(not_integrated, out)
+    verdict = "not tested"
+    conclusion = f"Without a bootstrap, no relation {words.subject(frame)} is tested."
+    if test.draws:
+        null.record(out, frame.index)
+        warn_if_explosive(null, out)
+        linearity = linearity_test(raw, procedure, context)
+        linearity.record(out, "linearity", hypothesis="the relation is linear")
+        verdict = _verdict(test, linearity, bool(not_integrated) and found.explains(1, names[:1]))
+        conclusion = _conclude(frame, test, linearity, found, context, out)
+
     finding = (
         f"ACE of {names[0]} on {', '.join(names[1:])} ({len(frame)} observations) reaches R² = "
-        f"{transforms.r_squared:.3f}. {_test_sentences(trace, others, published_p)}"
+        f"{transforms.r_squared:.3f}. {_test_sentences(test, others)} Johansen's trace statistic "
+        f"for rank 0 on the transformed series is {trace.statistic:.2f} (the tables, which do not "
+        f"apply after ACE, give {p_text(published_p)})."
     )
     if not_integrated:
         finding += f" The transforms of {', '.join(not_integrated)} do not look I(1)."
-    published = bool(published_p <= options.significance)
     return out.result(
-        _verdict(trace.rejects, not_integrated) if trace.draws else "not tested",
-        headline=("trace", 0),
-        published_verdict=_verdict(published, not_integrated),
+        verdict,
+        headline="cointegration" if test.draws else ("trace", 0),
+        published_verdict=published_verdict,
         published_rejects=published,
         finding=finding,
+        conclusion=conclusion,
     )
 
 
-def _verdict(rejects: bool, not_integrated: Sequence[str]) -> str:
-    if not rejects:
+def _verdict(test: CombinedTest, linearity: CombinedTest, stationary: bool) -> str:
+    if not test.rejects:
         return NULL
-    return "nonlinear cointegration" + (" (transforms not all I(1))" if not_integrated else "")
+    if stationary:
+        return NOT_INTEGRATED
+    # With no test of the shape, the wider class stands.
+    return LINEAR if linearity.p_value > linearity.significance else NONLINEAR
 
 
-def _test_sentences(
-    trace: BootstrapTest, others: dict[str, BootstrapTest], published_p: float
+def _conclude(
+    frame: pd.DataFrame,
+    test: CombinedTest,
+    linearity: CombinedTest,
+    found: Findings,
+    context: Context,
+    out: Outputs,
 ) -> str:
-    start = (
-        f"Johansen's trace statistic for rank 0 on the transformed series is {trace.statistic:.2f}"
+    """Raise this estimator's own doubts, and return the conclusion."""
+    if not test.rejects:
+        out.doubt(
+            "no-relation",
+            "The test found no relation, and ACE fits unrelated series closely too. Do not "
+            "interpret the transforms or their R².",
+        )
+        reach = detectable_sentence("residual", *frame.shape, context.unit, test.significance)
+        subject = words.subject(frame)
+        return f"No evidence of a long-run relation, straight or curved, {subject}. {reach}"
+    doubt_calm(frame, out)
+    response = [frame.columns[0]]
+    if found.explains(1, response):
+        return found.stationary_clause(1, response)
+    return words.relation(frame, linearity, test.parts["linear_adf"].rejects, context.unit)
+
+
+def _test_sentences(test: CombinedTest, others: dict[str, BootstrapTest]) -> str:
+    if test.strongest is None:
+        return "No bootstrap was run, so nothing is tested."
+    parts = {f"ADF on {RESIDUALS[name]}": part for name, part in test.parts.items()} | others
+    listed = "; ".join(
+        f"{name}, {p_text(part.p_value)}"
+        for name, part in parts.items()
+        if not math.isnan(part.p_value)
     )
-    tables = f"the tables, which do not apply after ACE, give {p_text(published_p)}"
-    if not trace.draws:
-        return f"{start}. No bootstrap was run, so it is not tested ({tables})."
-    listed = "; ".join(f"{name}, {p_text(test.p_value)}" for name, test in others.items())
     return (
-        f"{start}. A wild bootstrap that reruns ACE in each of {trace.draws} draws gives "
-        f"{p_text(trace.p_value)}, so no cointegration is {'' if trace.rejects else 'not '}"
-        f"rejected at the {100 * trace.significance:g}% level ({tables})."
-        + (f" From the same draws: {listed}." if listed else "")
+        f"The most extreme ADF statistic is that of {RESIDUALS[test.strongest]}. A wild bootstrap "
+        f"that repeats ACE and that choice in each of {test.draws} draws gives "
+        f"{p_text(test.p_value)}, so no cointegration is {'' if test.rejects else 'not '}rejected "
+        f"at the {100 * test.significance:g}% level. Each alone, from the same draws: {listed}."
     )
 
 
@@ -118,8 +174,8 @@ def _add_transforms(
 
 def _add_screen(
     transformed: Floats, names: list[str], options: AceOptions, out: Outputs
-) -> list[str]:
-    """Test each transformed series for a unit root, and return the names of those not I(1)."""
+) -> dict[str, int]:
+    """Test each transformed series for a unit root, and return the orders that are not 1."""
     stationary = []
     for test, paths in (("adf", transformed), ("adf_difference", np.diff(transformed))):
         statistics = adf_rows(paths, lags=options.lags)
@@ -129,70 +185,36 @@ def _add_screen(
         stationary.append(p_values <= options.significance)
     orders = np.where(stationary[0], 0, np.where(stationary[1], 1, 2))
     out.parameter("order", orders, names)
-    wrong = {name: order for name, order in zip(names, orders, strict=True) if order != 1}
-    if wrong:
-        listed = ", ".join(f"'{name}' looks I({order})" for name, order in wrong.items())
-        out.warn(
-            f"The transformed series are not all I(1): {listed}. Cointegration is then not "
-            "defined, and one stationary series is enough to reject rank 0. Try wavelet, which "
-            "needs no unit roots, or --smoother monotone."
-        )
-    return list(wrong)
+    return {name: int(order) for name, order in zip(names, orders, strict=True) if order != 1}
 
 
-def _add_rank_tests(
-    raw: Vecm,
-    model: Vecm,
-    unrelated: Floats,
-    procedure: Procedure,
-    context: Context,
-    out: Outputs,
-) -> BootstrapTest:
-    """Add the trace test of every rank, and return that of rank 0.
-
-    A rank above 0 takes the larger of two p-values. A model of the transformed series has the
-    nonlinear relations, but only one of the raw series lets ACE bend idle columns as it did here.
-    """
-    level, published_p, tests = procedure.options.significance, asymptotic_p_values(model), []
-    sources = (raw, drifting_model(model.levels.T, model.names, procedure))
-    explosive = []
-    for rank, statistic in enumerate(model.solution.trace):
-        nulls = [unrelated]
-        if rank and len(unrelated):
-            fits = [null_model(source, rank, context) for source in sources]
-            nulls = [related_draws(fit, procedure, context) for fit in fits]
-            if any(fit.largest_root > EXPLOSIVE for fit in fits):
-                explosive.append(str(rank))
-        # The larger of the draws at each position in their order gives the larger p-value.
-        tests.append(bootstrap_test(statistic, np.sort(nulls, axis=1).max(axis=0), level))
-        hypothesis = f"rank <= {rank}" if rank else NULL
-        tests[-1].record(out, "trace", rank, hypothesis=hypothesis, p_asymptotic=published_p[rank])
-    if explosive:
-        out.warn(
-            f"A model under rank {', '.join(explosive)} is explosive, so the p-value of that "
-            "rank is unreliable. The test of rank 0, and so the verdict, does not use it."
-        )
-    if len(unrelated):
-        out.parameter("rank", first_not_rejected((test.p_value for test in tests), level))
-    out.parameter("published_rank", first_not_rejected(published_p, level))
-    return tests[0]
+def _warn_of_screen(orders: dict[str, int], out: Outputs) -> None:
+    listed = ", ".join(f"'{name}' looks I({order})" for name, order in orders.items())
+    out.warn(
+        f"The transformed series are not all I(1): {listed}. Cointegration is then not defined. "
+        "Try wavelet, which needs no unit roots."
+    )
 
 
 def _add_residual_tests(
     statistics: list[float], draws: Floats, options: AceOptions, out: Outputs
-) -> dict[str, BootstrapTest]:
-    """Add both ADF tests, and return them under the words that the finding uses."""
-    tests = {}
-    kinds = {"residual_adf": "the ACE residual", "polynomial_adf": "the polynomial's residual"}
-    for column, (name, residual) in enumerate(kinds.items()):
-        drawn = draws[:, 1 + column]
-        test = bootstrap_test(statistics[column], drawn, options.significance, lower_tail=True)
-        test.record(out, name, hypothesis=NULL)
-        if math.isnan(test.statistic):
+) -> CombinedTest:
+    """Add each residual's ADF test and the headline that combines them, and return that."""
+    test = combined_test(
+        dict(zip(RESIDUALS, statistics, strict=True)),
+        draws[:, 1:WHOLE_SAMPLE],
+        options.significance,
+        lower_tail=True,
+        handicaps=HANDICAPS,
+    )
+    if test.draws:
+        test.record(out, "cointegration", hypothesis=NULL)
+        out.parameter("p_adjusted", list(test.adjusted.values()), list(test.adjusted))
+    for name, part in test.parts.items():
+        part.record(out, name, hypothesis=NULL)
+        if math.isnan(part.statistic):
             out.warn(
-                f"Test {name} has no statistic: too few rows are left, or {residual} is "
+                f"Test {name} has no statistic: too few rows are left, or {RESIDUALS[name]} is "
                 "degenerate. Lower --degree or --lags, or use fewer columns."
             )
-        else:
-            tests[f"ADF on {residual}"] = test
-    return tests
+    return test

@@ -5,20 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 import numpy as np
+import pandas as pd
 
-from comove.contract import Context, Outputs
+from comove.contract import Context, Outputs, row_name
 from comove.contract.outputs import stretches
-from comove_plugins.ace.procedure import Procedure
+from comove_plugins.ace.procedure import RESIDUALS, Procedure
 from comove_plugins.ace.rolling import Rolling
 from comove_plugins.numerics.bootstrap import run_draws, signs
 from comove_plugins.numerics.compiled import Floats
-from comove_plugins.numerics.null_model import null_model
-from comove_plugins.numerics.rank_test import warn_if_explosive
+from comove_plugins.numerics.null_model import NullModel
 from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit, origin
 from comove_plugins.numerics.vecm_kernels import simulate
 
-WHOLE_SAMPLE = 3
-"""A draw under rank 0 gives the trace and the two ADF statistics, then each window's trace."""
+NULL = "no cointegration"
+WHOLE_SAMPLE = 1 + len(RESIDUALS)
+"""A draw under rank 0 gives the trace and the ADF statistics, then each window's trace."""
 
 _VALUES_PER_BATCH = 200_000
 
@@ -35,12 +36,11 @@ def drifting_model(series: Floats, names: Sequence[str], procedure: Procedure) -
 
 
 def unrelated_draws(
-    raw: Vecm, procedure: Procedure, rolling: Rolling | None, context: Context, out: Outputs
+    null: NullModel, procedure: Procedure, rolling: Rolling | None, context: Context
 ) -> Floats:
     """Rebuild the raw series with no cointegration; return [draws, `WHOLE_SAMPLE` + windows]."""
     width = WHOLE_SAMPLE + (len(rolling.windows.stops) if rolling else 0)
-
-    raw_changes = np.diff(raw.levels.T)
+    raw_changes = np.diff(null.model.levels.T)
 
     def statistics(drawn: Floats) -> Floats:
         series = _still_where_the_data_are(drawn, raw_changes)
@@ -51,13 +51,11 @@ def unrelated_draws(
         windows = rolling.traces(series, transforms.values, lags) if rolling else np.empty(0)
         return np.concatenate([[trace], procedure.residual_adfs(series, transforms), windows])
 
-    null, rows = null_model(raw, 0, context), len(raw.levels)
-    if procedure.options.bootstrap:
-        warn_if_explosive(null, out)
-        _warn_of_calm(raw_changes, out)
+    rows = len(null.model.levels)
     if rolling and procedure.options.refit:
         rows += int((rolling.windows.stops - rolling.windows.starts).sum())
-    return _draw(null, statistics, rows, procedure, context).reshape(-1, width)
+    count = procedure.options.bootstrap
+    return draw(null, statistics, rows, count, context, "rank 0").reshape(-1, width)
 
 
 def _still_where_the_data_are(drawn: Floats, raw_changes: Floats) -> Floats:
@@ -74,41 +72,46 @@ def _still_where_the_data_are(drawn: Floats, raw_changes: Floats) -> Floats:
     return np.hstack([drawn[:, :1], changes]).cumsum(axis=1)
 
 
-def _warn_of_calm(raw_changes: Floats, out: Outputs) -> None:
-    """Warn of a long stretch in which every series barely moves, yet is not exactly still."""
+def doubt_calm(frame: pd.DataFrame, out: Outputs) -> None:
+    """Doubt a long stretch in which every series barely moves, yet is not exactly still."""
+    raw_changes = np.diff(frame.to_numpy().T)
     size = np.abs(raw_changes) / raw_changes.std(axis=1, keepdims=True)
     calm = (size < 0.25).all(axis=0)
     for first, stop in stretches(calm):
         if stop - first >= max(10, len(calm) // 20) and size[:, first:stop].any():
-            out.warn(
-                f"Every series barely moves for {stop - first} rows. ACE can fit such a cluster "
-                "of points, and its tests then reject too often. Choose a period without it."
+            out.doubt(
+                "calm-stretch",
+                f"Every series barely moves for {stop - first} rows from "
+                f"{row_name(frame.index, first)}. ACE can fit such a cluster of points, and its "
+                "tests then reject too often. Choose a period without it.",
+                t=first,
             )
 
 
-def related_draws(null: VecmFit, procedure: Procedure, context: Context) -> Floats:
+def related_draws(null: VecmFit, procedure: Procedure, count: int, context: Context) -> Floats:
     """Rebuild series under a rank above 0, rerun ACE, and return the traces of that rank."""
     rank = null.beta.shape[1]
 
     def statistic(series: Floats) -> float:
         return procedure.trace(procedure.transform(series).values, rank)[0]
 
-    return _draw(null, statistic, len(null.model.levels), procedure, context)
+    return draw(null, statistic, len(null.model.levels), count, context, f"rank {rank}")
 
 
-def _draw(
+def draw(
     null: VecmFit,
     statistics: Callable[[Floats], Floats | float],
     rows_smoothed: int,
-    procedure: Procedure,
+    count: int,
     context: Context,
+    label: str,
 ) -> Floats:
-    (n, rank), draws = null.alpha.shape, procedure.options.bootstrap
+    """Stack the ``statistics`` of ``count`` samples [n, T] from ``null``."""
     recursion = null.recursion(origin(null.model.levels, null.model.terms))
 
     def batch(rng: np.random.Generator, size: int) -> Floats:
         flips = signs(rng, size, len(null.residuals))
         return np.array([statistics(simulate(*recursion, row)) for row in flips])
 
-    size = int(np.clip(_VALUES_PER_BATCH // (rows_smoothed * n), 1, 25))
-    return run_draws(context, draws, batch, label=f"rank {rank}", batch=size)
+    size = int(np.clip(_VALUES_PER_BATCH // (rows_smoothed * len(null.alpha)), 1, 25))
+    return run_draws(context, count, batch, label=label, batch=size)

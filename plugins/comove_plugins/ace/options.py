@@ -31,6 +31,10 @@ class AceOptions(BootstrapOptions):
     degree: int = Field(
         default=3, ge=1, le=8, description="Degree in each regressor of the polynomial regression."
     )
+    higher_ranks: bool = Field(
+        default=True,
+        description="Bootstrap the trace tests of ranks above 0, which the verdict does not use.",
+    )
     window: int | None = Field(
         default=None,
         ge=0,

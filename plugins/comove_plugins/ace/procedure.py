@@ -15,7 +15,13 @@ from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.vecm import LagRule, Terms
 from comove_plugins.numerics.vecm_kernels import rank_problem
 
-_SPARE_ROWS = 10
+SPARE_ROWS = 10
+RESIDUALS = {
+    "linear_adf": "the straight line's residual",
+    "polynomial_adf": "the polynomial's residual",
+    "residual_adf": "the ACE residual",
+}
+"""The ADF tests, in the order of `Procedure.residual_adfs`."""
 
 
 @dataclass(frozen=True)
@@ -48,15 +54,16 @@ class Procedure:
         return float(statistic), rows - nobs - 1
 
     def residual_adfs(self, series: Floats, transforms: Transforms) -> list[float]:
-        """Return the ADF statistics of the ACE residual and of the polynomial regression's."""
-        residuals = (transforms.residual, polynomial_residual(series, self.options.degree))
+        """Return the ADF statistics of the `RESIDUALS`."""
+        line, curve = (polynomial_residual(series, degree) for degree in (1, self.options.degree))
+        residuals = (line, curve, transforms.residual)
         return [adf(residual, "constant", self.options.lags)[0] for residual in residuals]
 
 
 def polynomial_residual(series: Floats, degree: int) -> Floats:
     """Regress the first series on powers of each other one; NaN if too few rows are left over."""
     rows = series.shape[1]
-    if rows < 1 + degree * (len(series) - 1) + _SPARE_ROWS:
+    if rows < 1 + degree * (len(series) - 1) + SPARE_ROWS:
         return np.full(rows, np.nan)
     centred = series - series.mean(axis=1, keepdims=True)
     reach = np.abs(centred[1:]).max(axis=1, keepdims=True)

@@ -138,6 +138,7 @@ def combined_test(
     significance: float,
     *,
     lower_tail: bool | ArrayLike = False,
+    handicaps: Mapping[str, float] | None = None,
 ) -> CombinedTest:
     """Test several statistics at once on shared draws, with no Bonferroni step.
 
@@ -149,6 +150,7 @@ def combined_test(
     statistics : the data's value of each part, by name. A part that is NaN is left out.
     draws : [draws, parts], one sample a row. A row with NaN in a part in use counts as extreme.
     lower_tail : whether small values are extreme, for all parts or for each.
+    handicaps : standard deviations taken off a part, so that it costs the others less power.
 
     Examples
     --------
@@ -164,7 +166,7 @@ def combined_test(
         for name, column, tail in zip(names, values.T, lower, strict=True)
     }
     scores = {
-        name: _standardised(-column if tail else column)
+        name: _standardised(-column if tail else column) - (handicaps or {}).get(name, 0.0)
         for name, column, tail in zip(names, values.T, lower, strict=True)
         if not math.isnan(parts[name].p_value)
     }
