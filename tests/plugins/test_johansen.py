@@ -201,7 +201,7 @@ def test_thirty_variables():
         (lambda f: f, {"lag": 1}, OptionError, "Did you mean 'lags'"),
         (lambda f: f, {"rank": 3}, OptionError, "at most 2"),
         (lambda f: f, {"restrictions": "beta[x3] = 0"}, OptionError, "Unknown row of beta 'x3'"),
-        (lambda f: f, {"restrictions": "beta[x1] = 1"}, OptionError, "Cannot read '1'"),
+        (lambda f: f, {"restrictions": "beta[x1] = one"}, OptionError, "Cannot read 'one'"),
         (lambda f: f, {"restrictions": {"H": [[1]]}}, OptionError, "H needs 2 rows"),
     ],
 )

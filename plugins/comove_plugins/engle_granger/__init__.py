@@ -33,6 +33,8 @@ class EngleGranger(Estimator):
         {"bootstrap": 19},
         {"bootstrap": 0, "lags": 1, "trend": "trend", "method": "dols"},
     )
+    # Version 1 gave a half-life of 0 to a spread that overshoots.
+    drawn_outputs = ("half_life",)
 
     def fit(self, frame: pd.DataFrame, options: EngleGrangerOptions, context: Context) -> Result:
         from comove_plugins.engle_granger.estimate import estimate
@@ -43,7 +45,10 @@ class EngleGranger(Estimator):
         usual = int(4 * (rows / 100) ** 0.25)
         lags = options.lags if isinstance(options.lags, int) else usual
         leads = (options.leads or usual) if options.method == "dols" else 0
-        return 64 * rows * columns * (min(max(lags, 2 * leads), rows // columns) + 3)
+        regressors = columns * (min(max(lags, 2 * leads), rows // columns) + 3)
+        half_life_draws = 60
+        terms = (options.seasonal or 0) + len(options.breaks)
+        return 64 * rows * (regressors + terms + half_life_draws)
 
 
 @hookimpl

@@ -4,10 +4,11 @@ from typing import Literal
 
 from pydantic import Field
 
-from comove.contract import BootstrapOptions, Lags
+from comove.contract import Lags
+from comove_plugins.numerics.options import TermOptions
 
 
-class EngleGrangerOptions(BootstrapOptions):
+class EngleGrangerOptions(TermOptions):
     trend: Literal["none", "constant", "trend"] = Field(
         default="constant",
         description="Terms in the regression: none, a constant, or a constant and a trend.",

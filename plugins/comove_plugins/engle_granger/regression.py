@@ -12,13 +12,13 @@ from arch.utility.exceptions import InfeasibleTestException
 from comove.contract import DataError, EstimationError
 from comove_plugins.engle_granger.options import EngleGrangerOptions
 from comove_plugins.numerics.adf import TERMS, TREND_CODES
-from comove_plugins.numerics.compiled import Floats
+from comove_plugins.numerics.compiled import Floats, floats
 from comove_plugins.numerics.reduced_rank import least_squares
 
 
 @dataclass(frozen=True)
 class Regression:
-    """The slopes and then the deterministic terms, the spread, and what the method chose."""
+    """The slopes, deterministic terms and controls; the spread; and what the method chose."""
 
     coefficients: Floats
     std_errors: Floats
@@ -29,6 +29,52 @@ class Regression:
 def deterministic_columns(rows: int, trend: str) -> Floats:
     """Return [rows, terms]: nothing, 1, or (1, t)."""
     return np.vander(np.arange(1.0, rows + 1), TERMS[trend], increasing=True)
+
+
+def term_basis(rows: int, trend: str, controls: Floats | None = None) -> Floats:
+    """Return orthonormal columns that span the deterministic terms and the ``controls``."""
+    terms = deterministic_columns(rows, trend)
+    return floats(np.linalg.qr(terms if controls is None else np.hstack([terms, controls]))[0])
+
+
+def regress_each(samples: Floats, terms: Floats) -> tuple[Floats, Floats, Floats]:
+    """Run OLS in each of ``samples`` [draws, n, T], beside a `term_basis`.
+
+    Returns the slopes, the spreads, and the diagonal of (X'X)⁻¹.
+    """
+    flat = samples.reshape(-1, len(terms))
+    samples = (flat - np.dot(flat @ terms, terms.T)).reshape(samples.shape)
+    products = samples @ samples.swapaxes(1, 2)
+    lengths = np.sqrt(np.diagonal(products, axis1=1, axis2=2))[:, 1:]
+    scales = lengths[:, :, None] * lengths[:, None]
+    inverse = np.linalg.inv(products[:, 1:, 1:] / scales) / scales
+    slopes = products[:, :1, 1:] @ inverse
+    spreads = samples[:, 0] - (slopes @ samples[:, 1:])[:, 0]
+    return slopes[:, 0], spreads, np.diagonal(inverse, axis1=1, axis2=2)
+
+
+def without_controls(levels: Floats, trend: str, controls: Floats) -> Floats:
+    """Take from each series what the ``controls`` explain beside the deterministic terms."""
+    if not controls.size:
+        return levels
+    terms = np.hstack([controls, deterministic_columns(len(levels), trend)])
+    return levels - controls @ least_squares(terms, levels)[: controls.shape[1]]
+
+
+def regress_with_controls(
+    levels: Floats, controls: Floats, method: str, options: EngleGrangerOptions
+) -> Regression:
+    """Find the slopes with the ``controls`` taken out, and then all other terms by OLS."""
+    fit = regress(without_controls(levels, options.trend, controls), method, options)
+    if not controls.size:
+        return fit
+    count = levels.shape[1] - 1
+    slopes, errors = fit.coefficients[:count], fit.std_errors[:count]
+    terms = np.hstack([deterministic_columns(len(levels), options.trend), controls])
+    left = levels[:, 0] - levels[:, 1:] @ slopes
+    of_terms = least_squares(terms, left)
+    errors = np.append(errors, np.full(len(of_terms), np.nan))
+    return Regression(np.append(slopes, of_terms), errors, left - terms @ of_terms, fit.settings)
 
 
 def standardised(levels: Floats, trend: str) -> tuple[Floats, Floats, Floats]:

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import math
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from arch.unitroot._engle_granger import engle_granger_pval
-from arch.unitroot._phillips_ouliaris import CriticalValueWarning, phillips_ouliaris_pval
-from arch.unitroot.cointegration import phillips_ouliaris
+from arch.unitroot.cointegration import CriticalValueWarning, phillips_ouliaris
 from arch.utility.exceptions import InfeasibleTestException
 
 from comove.contract import Context
 from comove_plugins.engle_granger.options import EngleGrangerOptions
-from comove_plugins.engle_granger.regression import deterministic_columns, standardised
+from comove_plugins.engle_granger.regression import regress_each, standardised, term_basis
+from comove_plugins.engle_granger.tables import (
+    TABULATED_COLUMNS,
+    engle_granger_p_value,
+    phillips_ouliaris_p_value,
+)
 from comove_plugins.numerics.adf import TREND_CODES, adf_rows
 from comove_plugins.numerics.bootstrap import run_draws, signs
 from comove_plugins.numerics.compiled import Floats
@@ -22,8 +26,6 @@ from comove_plugins.numerics.tabulated import TabulatedTest, tabulated_test
 from comove_plugins.numerics.vecm import VecmFit, origin
 from comove_plugins.numerics.vecm_kernels import simulate
 
-TABULATED_COLUMNS = 13
-"""The most series for which arch has tables."""
 _VALUES_PER_BATCH = 200_000
 
 
@@ -33,28 +35,38 @@ def engle_granger_table(
     """Look up the residual ADF statistic of a regression among this many series."""
     if columns > TABULATED_COLUMNS:
         return TabulatedTest(statistic)
-    code = TREND_CODES[options.trend]
     return tabulated_test(
-        statistic, lambda value: engle_granger_pval(value, code, columns - 1), options.significance
+        statistic,
+        lambda value: engle_granger_p_value(value, options.trend, columns),
+        options.significance,
     )
 
 
-def engle_granger_draws(null: VecmFit, options: EngleGrangerOptions, context: Context) -> Floats:
+def engle_granger_draws(
+    null: VecmFit, options: EngleGrangerOptions, context: Context, controls: Floats | None = None
+) -> Floats:
     """Rebuild all series from the VAR in differences, and regress and choose lags again."""
-    levels = null.model.levels
-    recursion = null.recursion(origin(levels, null.model.terms))
-    terms = np.linalg.qr(deterministic_columns(len(levels), options.trend))[0]
+    terms = term_basis(len(null.model.levels), options.trend, controls)
+
+    def statistics(samples: Floats) -> Floats:
+        return adf_rows(regress_each(samples, terms)[1], "none", options.lags)
+
+    return rebuilt_draws(null, statistics, options.bootstrap, context, "bootstrap")
+
+
+def rebuilt_draws(
+    fit: VecmFit, statistics: Callable[[Floats], Floats], draws: int, context: Context, label: str
+) -> Floats:
+    """Apply ``statistics`` to samples [draws, n, T] from the wild bootstrap of ``fit``."""
+    levels = fit.model.levels
+    recursion = fit.recursion(origin(levels, fit.model.terms))
 
     def batch(rng: np.random.Generator, size: int) -> Floats:
-        flips = signs(rng, size, len(null.residuals))
-        samples = np.array([simulate(*recursion, row) for row in flips])
-        samples -= samples @ terms @ terms.T
-        y, x = samples[:, 0, :, None], np.linalg.qr(samples[:, 1:].swapaxes(1, 2))[0]
-        residuals = y - x @ (x.swapaxes(1, 2) @ y)
-        return adf_rows(residuals[:, :, 0], "none", options.lags)
+        flips = signs(rng, size, len(fit.residuals))
+        return statistics(np.array([simulate(*recursion, row) for row in flips]))
 
     size = int(np.clip(_VALUES_PER_BATCH // levels.size, 1, 100))
-    return run_draws(context, options.bootstrap, batch, batch=size)
+    return run_draws(context, draws, batch, label=label, batch=size)
 
 
 def phillips_ouliaris_test(
@@ -77,7 +89,7 @@ def phillips_ouliaris_test(
         return TabulatedTest(math.nan), math.nan
     test = tabulated_test(
         float(fit.stat),
-        lambda value: phillips_ouliaris_pval(value, kind, code, columns),
+        lambda value: phillips_ouliaris_p_value(value, kind, options.trend, columns),
         options.significance,
         lower_tail=options.po_statistic in ("za", "zt"),
     )

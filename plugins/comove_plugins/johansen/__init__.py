@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Result, hookimpl
@@ -30,15 +31,22 @@ class Johansen(Estimator):
     options_model = JohansenOptions
     checks = ALL_CHECKS
     check_options = ({"bootstrap": 19}, {"bootstrap": 0, "lags": 1, "deterministic": "trend"})
+    # Version 1 gave a half-life that took no account of seasons, trends or overshooting.
+    drawn_outputs = ("selected_rank", "half_life")
 
     def fit(self, frame: pd.DataFrame, options: JohansenOptions, context: Context) -> Result:
         from comove_plugins.johansen.estimate import estimate
 
         return estimate(frame, options, context)
 
+    def restored_options(self, version: str, stored: Result) -> Mapping[str, Any]:
+        return {**stored.options, "rank": int(stored["rank"])}
+
     def memory(self, rows: int, columns: int, options: JohansenOptions) -> int:
         lags = most_lags(options.lags, rows)
-        return 48 * rows * (columns * (min(lags, rows) + 2) + (options.seasonal or 0) + 2)
+        terms = (options.seasonal or 0) + len(options.breaks) * (min(lags, rows) + 2) + 2
+        half_life_draws = 80
+        return 48 * rows * (columns * (min(lags, rows) + 2) + terms + half_life_draws)
 
 
 @hookimpl

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import chdtrc, chdtri
 
-from comove.contract import Outputs
+from comove.contract import OptionError, Outputs
+from comove_plugins.johansen.options import JohansenOptions
+from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.reduced_rank import least_squares
 from comove_plugins.numerics.vecm import VecmFit
 
-Floats = NDArray[np.float64]
 PORTMANTEAU_LAGS = 12
 ARCH_LAGS = 4
 
@@ -32,14 +32,20 @@ def add_chi_square(
     return p_value
 
 
-def add_diagnostics(fit: VecmFit, level: float, out: Outputs) -> None:
+def add_diagnostics(fit: VecmFit, options: JohansenOptions, out: Outputs) -> None:
     """Add the system's portmanteau test, and Jarque-Bera and ARCH tests for each equation."""
     (nobs, n), lags, rank = fit.residuals.shape, fit.model.lags, fit.beta.shape[1]
+    level, chosen = options.significance, options.diagnostic_lags
+    if chosen is not None and not lags < chosen < nobs / 3:
+        raise OptionError(
+            f"--diagnostic-lags must be above the model's {lags} lag(s), and under a third of its "
+            f"{nobs} observations."
+        )
     centred = fit.residuals - fit.residuals.mean(axis=0)
     standard = centred / centred.std(axis=0)
 
     # Lütkepohl (2005), section 8.4.1, with the small-sample weights.
-    horizon = max(lags + 2, min(PORTMANTEAU_LAGS, nobs // 4))
+    horizon = chosen or max(lags + 2, min(PORTMANTEAU_LAGS, nobs // 4))
     white = np.linalg.qr(standard)[0]
     statistic = nobs**2 * sum(
         np.square(white[lag:].T @ white[:-lag]).sum() / (nobs - lag)
@@ -47,10 +53,11 @@ def add_diagnostics(fit: VecmFit, level: float, out: Outputs) -> None:
     )
     df = n * n * (horizon - lags) - n * rank
     hypothesis = f"no residual autocorrelation up to lag {horizon}"
-    if add_chi_square(out, "portmanteau", "", hypothesis, statistic, df, level) <= level / 5:
+    if df and add_chi_square(out, "portmanteau", "", hypothesis, statistic, df, level) <= level / 5:
         out.warn(
-            "The residuals look autocorrelated (portmanteau test). If more --lags do not change "
-            "the rank, the cause may be changing volatility, which the bootstrap allows for."
+            "The residuals look autocorrelated (portmanteau test), so the standard errors and "
+            "asymptotic p-values are unreliable. More --lags may help, unless the cause is "
+            "changing volatility."
         )
 
     squares = standard**2
@@ -58,15 +65,16 @@ def add_diagnostics(fit: VecmFit, level: float, out: Outputs) -> None:
     jarque_bera = nobs * (skewness**2 / 6 + (kurtosis - 3) ** 2 / 24)
     for name, value in zip(fit.model.names, jarque_bera, strict=True):
         add_chi_square(out, "normality", name, "normal residuals", value, 2, level)
-    if nobs > 3 * ARCH_LAGS:
-        hypothesis = f"no ARCH up to lag {ARCH_LAGS}"
+    order = chosen or ARCH_LAGS
+    if nobs > 3 * order:
+        hypothesis = f"no ARCH up to lag {order}"
         for name, column in zip(fit.model.names, squares.T, strict=True):
-            add_chi_square(out, "arch", name, hypothesis, _arch(column), ARCH_LAGS, level)
+            add_chi_square(out, "arch", name, hypothesis, _arch(column, order), order, level)
 
 
-def _arch(squares: Floats) -> float:
+def _arch(squares: Floats, order: int) -> float:
     """Engle's LM statistic: T R² of the squares on their own lags."""
-    windows = np.lib.stride_tricks.sliding_window_view(squares, ARCH_LAGS + 1)
+    windows = np.lib.stride_tricks.sliding_window_view(squares, order + 1)
     centred = windows - windows.mean(axis=0)
     past, present = centred[:, :-1], centred[:, -1]
     explained = past @ least_squares(past, present)

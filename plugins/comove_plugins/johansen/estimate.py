@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-from comove.checks import ALL_CHECKS, check_data
 from comove.contract import Context, OptionError, Outputs, Result
+from comove_plugins.johansen.coefficients import add_coefficients
 from comove_plugins.johansen.diagnostics import add_diagnostics
 from comove_plugins.johansen.options import JohansenOptions
+from comove_plugins.johansen.relations import add_relations, doubt_relations
 from comove_plugins.johansen.restrictions import add_restriction_tests
+from comove_plugins.johansen.specification import add_deterministic_test, add_lag_table, add_roots
+from comove_plugins.johansen.words import conclusion, finding
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.bootstrap import bootstrap_test
-from comove_plugins.numerics.labels import distinct_labels, p_text
-from comove_plugins.numerics.model_terms import remark_on_terms, solve_model
+from comove_plugins.numerics.model_terms import check_series, remark_on_terms, solve_model
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import (
     asymptotic_p_values,
@@ -21,58 +25,83 @@ from comove_plugins.numerics.rank_test import (
     rank_draws,
     warn_if_explosive,
 )
-from comove_plugins.numerics.reduced_rank import inverse_cross_products, normalised
-from comove_plugins.numerics.spread import half_life
+from comove_plugins.numerics.reduced_rank import normalised
 from comove_plugins.numerics.vecm import Vecm, VecmFit
+from comove_plugins.numerics.whiteness import doubt_if_autocorrelated
 
 
 def estimate(frame: pd.DataFrame, options: JohansenOptions, context: Context) -> Result:
     """Fit ΔY_t = α β' Y_{t-1} + Σ Γ_i ΔY_{t-i} + Φ d_t + ε_t (Johansen 1991, 1995)."""
-    model = solve_model(frame, options)
-    names = list(model.names)
-    if options.rank is not None and options.rank > len(names):
-        raise OptionError(f"The rank of {len(names)} series is at most {len(names)}. Lower --rank.")
+    model, out, level = solve_model(frame, options), Outputs(), options.significance
+    n = len(model.names)
+    if options.rank is not None and options.rank > n:
+        raise OptionError(f"The rank of {n} series is at most {n}. Lower --rank.")
 
-    out = Outputs()
-    p_values = _add_rank_tests(model, options, context, out)
+    nulls = [null_model(model, rank, context) for rank in range(n if options.bootstrap else 0)]
+    p_values = _add_rank_tests(model, nulls, options, context, out)
     published_p = asymptotic_p_values(model)
-    selected = first_not_rejected(p_values, options.significance)
-    published = first_not_rejected(published_p, options.significance)
+    selected, published = (first_not_rejected(each, level) for each in (p_values, published_p))
     rank = selected if options.rank is None else options.rank
-    if rank == 0:
-        out.warn("The rank is 0, so beta, alpha and the spread are those of the rank-1 fit.")
-    if selected == len(names):
-        out.warn("Every rank below full is rejected: the series look stationary. See unit-root.")
-    remark_on_terms(frame.index, options, context.unit, out)
+    trend = options.deterministic.endswith("trend")
+    found = check_series(frame, options, out, context, rejects=selected > 0, trend=trend)
+    _doubt_rank(model, nulls, rank, selected, out)
 
     shown = max(rank, 1)
     fit = model.at_rank(shown, normalised(model.solution.vectors[:, :shown]))
     out.parameter("rank", rank)
     out.parameter("selected_rank", selected)
     out.parameter("published_rank", published)
-    _add_estimates(fit, out)
-    add_diagnostics(fit, options.significance, out)
-    add_restriction_tests(fit, options, out)
+    add_coefficients(fit, out)
+    relations = add_relations(
+        fit, nulls[shown] if shown < len(nulls) else fit, options, context, out
+    )
+    if shown <= selected and not found.explains(shown):
+        doubt_relations(relations, context.unit, out)
+    on_restrictions = add_restriction_tests(fit, options, context, out)
+    add_diagnostics(fit, options, out)
+    add_deterministic_test(model, rank, level, out)
+    add_lag_table(model, out)
+    add_roots(fit, out)
+    remark_on_terms(frame.index, options, context.unit, out)
+    if nulls:
+        nulls[0].record(out, frame.index)
 
-    source = f"wild bootstrap {p_text(p_values[0])} from {options.bootstrap} draws; "
-    finding = (
-        f"Johansen's trace test on {', '.join(names)} ({model.solution.nobs} observations, "
-        f"{model.lags} lagged difference(s), deterministic terms: {options.deterministic}) gives "
-        f"{model.solution.trace[0]:.3f} for rank 0 ({source if options.bootstrap else ''}"
-        f"asymptotic {p_text(published_p[0])}). Sequential tests at the "
-        f"{100 * options.significance:g}% level select rank {selected}"
-        + ("." if published == selected else f"; the asymptotic tables select rank {published}.")
-    )
-    trend = options.deterministic.endswith("trend")
-    found = check_data(frame[names], ALL_CHECKS, out, context, rejects=selected > 0, trend=trend)
+    answer = conclusion(relations, selected, p_values[0], found, options, context.unit)
     return out.result(
-        _verdict(selected, len(names)),
+        _verdict(selected, n),
         headline=("trace", 0),
-        published_verdict=_verdict(published, len(names)),
+        published_verdict=_verdict(published, n),
         published_rejects=published > 0,
-        finding=finding,
-        conclusion=found.stationary_clause(selected),
+        finding=finding(model, p_values, published_p, options),
+        conclusion=" ".join([answer, *on_restrictions]),
     )
+
+
+def _doubt_rank(
+    model: Vecm, nulls: Sequence[VecmFit], rank: int, selected: int, out: Outputs
+) -> None:
+    """Question the draws that chose the rank, and a fit of more relations than were found."""
+    for tested, null in enumerate(nulls):
+        warn_if_explosive(null, out, decides=tested <= selected)
+    doubt_if_autocorrelated(
+        nulls[selected] if selected < len(nulls) else model.at_rank(selected), out
+    )
+    if not selected:
+        out.doubt(
+            "no-relation",
+            f"No relation was found, so beta, alpha and the spread, which are those of the "
+            f"rank-{max(rank, 1)} fit, may describe nothing. Do not interpret them.",
+        )
+    elif rank > selected:
+        out.doubt(
+            "no-relation",
+            f"The fit has {rank} relations, but the tests found only {selected}. Lower --rank, "
+            "unless theory supplies the rest.",
+        )
+    elif not rank:
+        out.warn("The rank is 0, so beta, alpha and the spread are those of the rank-1 fit.")
+    if selected == len(model.names):
+        out.warn("Every rank below full is rejected: the series look stationary. See unit-root.")
 
 
 def _verdict(rank: int, columns: int) -> str:
@@ -82,15 +111,12 @@ def _verdict(rank: int, columns: int) -> str:
 
 
 def _add_rank_tests(
-    model: Vecm, options: JohansenOptions, context: Context, out: Outputs
+    model: Vecm, nulls: Sequence[VecmFit], options: JohansenOptions, context: Context, out: Outputs
 ) -> list[float]:
     """Add both tests of every rank, and return the trace p-values to trust."""
     n, level = len(model.names), options.significance
-    trends, draws, trusted = np.arange(n, 0, -1), [], []
-    for rank in range(n if options.bootstrap else 0):
-        null = null_model(model, rank, context)
-        warn_if_explosive(null, out)
-        draws.append(rank_draws(null, options.bootstrap, context))
+    trends, trusted = np.arange(n, 0, -1), []
+    draws = [rank_draws(null, options.bootstrap, context) for null in nulls]
     kinds: tuple[rank_distribution.Statistic, ...] = ("trace", "max_eigen")
     for column, kind in enumerate(kinds):
         statistics = getattr(model.solution, kind)
@@ -113,56 +139,3 @@ def _add_rank_tests(
                 )
             trusted.append(test.p_value if draws else float(tabulated[rank]))
     return trusted[:n]
-
-
-def _add_estimates(fit: VecmFit, out: Outputs) -> None:
-    """Add the coefficients, with maximum-likelihood standard errors, and the spreads."""
-    model, (n, rank) = fit.model, fit.alpha.shape
-    names, terms, solution = model.names, model.terms, model.solution
-    relations = range(1, rank + 1)
-    covariance = fit.residuals.T @ fit.residuals / solution.nobs
-    sigma = np.sqrt(np.diag(covariance))
-
-    regressors = np.hstack([model.design.z1 @ fit.beta, model.design.z2])
-    errors = np.outer(sigma, np.sqrt(np.diag(inverse_cross_products(regressors))))
-    # Given the identity block, the rest of beta is mixed normal (Johansen 1995, section 13.3).
-    scaled_alpha = fit.alpha / sigma[:, None]
-    information = scaled_alpha.T @ np.linalg.solve(
-        covariance / np.outer(sigma, sigma), scaled_alpha
-    )
-    beta_errors = np.full(fit.beta.shape, np.nan)
-    beta_errors[rank:] = np.sqrt(
-        np.outer(
-            np.diag(inverse_cross_products(solution.r1[:, rank:])),
-            np.diag(np.linalg.inv(information)),
-        )
-    )
-
-    out.parameter("nobs", solution.nobs)
-    out.parameter("lags", model.lags)
-    out.parameter("loglik", solution.loglik(rank))
-    free = n * regressors.shape[1] + rank * (len(fit.beta) - rank)
-    out.parameter("bic", free * np.log(solution.nobs) - 2 * solution.loglik(rank))
-    out.parameter("eigenvalue", solution.eigenvalues, range(1, n + 1))
-    rows = distinct_labels(names, terms.restricted_names)
-    out.parameter("beta", fit.beta, rows, relations, std_error=beta_errors)
-    out.parameter("alpha", fit.alpha, names, relations, std_error=errors[:, :rank])
-    first = len(terms.unrestricted_names)
-    out.parameter(
-        "short_run",
-        fit.short_run[:, :first],
-        names,
-        distinct_labels((), terms.unrestricted_names),
-        std_error=errors[:, rank : rank + first],
-    )
-    for lag in range(model.lags):
-        block = slice(first + n * lag, first + n * (lag + 1))
-        gamma, gamma_errors = fit.short_run[:, block], errors[:, rank:][:, block]
-        out.parameter("gamma", gamma, names, names, block=lag + 1, std_error=gamma_errors)
-    out.parameter("sigma", sigma, names)
-
-    # The relation that acts on row t + 1 pairs Y_t with that next row's trend.
-    inside = terms.restricted + (np.array(terms.restricted_names) == "trend")
-    spreads = np.hstack([model.levels, inside]) @ fit.beta
-    out.series("spread", spreads, relations)
-    out.parameter("half_life", [half_life(spread) for spread in spreads.T], relations)

@@ -1,125 +1,151 @@
-"""Likelihood-ratio tests of restrictions on α and β (Johansen 1995, chapters 7 and 8)."""
+"""Likelihood-ratio tests of restrictions on α and β, bootstrapped under the restriction."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.linalg import null_space, qr
+from scipy.linalg import null_space
+from scipy.special import chdtrc
 
-from comove.contract import OptionError, Outputs
+from comove.contract import Context, OptionError, Outputs
+from comove_plugins.johansen.constrained import Estimate, Family, estimate_under, ratios_under
 from comove_plugins.johansen.diagnostics import add_chi_square
-from comove_plugins.johansen.hypotheses import Hypothesis, from_equations, from_matrices
+from comove_plugins.johansen.hypotheses import Hypothesis, from_equations, from_matrices, ready_made
+from comove_plugins.johansen.identification import degrees_of_freedom, normalised
 from comove_plugins.johansen.options import READY_MADE, JohansenOptions
-from comove_plugins.numerics.labels import distinct_labels
-from comove_plugins.numerics.reduced_rank import ReducedRank, reduced_rank
-from comove_plugins.numerics.vecm import VecmFit
-
-Floats = NDArray[np.float64]
-
-
-class Restricted(NamedTuple):
-    statistic: float
-    df: int
-    beta: Floats
-    alpha: Floats
+from comove_plugins.numerics.bootstrap import bootstrap_test
+from comove_plugins.numerics.compiled import Floats
+from comove_plugins.numerics.labels import distinct_labels, p_text
+from comove_plugins.numerics.model_terms import spreads_of
+from comove_plugins.numerics.moments import Moments, moment_draws
+from comove_plugins.numerics.null_model import null_model
+from comove_plugins.numerics.reduced_rank import ReducedRank, least_squares, reduced_rank
+from comove_plugins.numerics.vecm import Vecm, VecmFit
 
 
-def restrict(solution: ReducedRank, rank: int, h: Floats, a: Floats) -> Restricted:
-    """Maximise under β = Hφ and α = Aψ, conditioning on the equations that do not adjust."""
+def restrict(solution: ReducedRank, rank: int, h: Floats, a: Floats) -> Estimate:
+    """Maximise under β = Hφ and α = Aψ (Johansen 1995, chapters 7 and 8)."""
     r0, r1 = solution.r0, solution.r1
     # Equations are scaled first, so that the complement of A does not depend on units.
     scale = np.linalg.norm(r0, axis=0)
     basis = np.linalg.qr(a / scale[:, None])[0]
     conditional = reduced_rank(r0 / scale @ basis, r1 @ h, r0 / scale @ null_space(basis.T))
     statistic = solution.max_eigen[:rank].sum() - conditional.max_eigen[:rank].sum()
-    df = rank * (h.shape[0] - h.shape[1] + a.shape[0] - a.shape[1])
     phi = conditional.vectors[:, :rank]
-    beta, alpha = h @ phi, scale[:, None] * (basis @ conditional.loadings(phi))
-    pivot = _normalising_block(beta, np.linalg.norm(r1, axis=0))
-    return Restricted(float(statistic), df, beta @ np.linalg.inv(pivot), alpha @ pivot.T)
+    return Estimate(scale[:, None] * (basis @ conditional.loadings(phi)), h @ phi, float(statistic))
 
 
-def _normalising_block(beta: Floats, lengths: Floats) -> Floats:
-    """The first r rows that the restriction leaves independent."""
-    unit_free = qr(beta * lengths[:, None], mode="economic")[0]
-    rows: list[int] = []
-    for row in range(len(beta)):
-        if np.linalg.matrix_rank(unit_free[[*rows, row]], tol=1e-8) > len(rows):
-            rows.append(row)
-    return beta[rows]
-
-
-def stationarity(solution: ReducedRank, rank: int, variable: int) -> tuple[float, int]:
-    """Test that one variable, with the restricted term if there is one, is itself a relation."""
-    r0, r1 = solution.r0, solution.r1
-    n = r0.shape[1]
-    own = r1[:, [variable, *range(n, r1.shape[1])]]
-    others = np.delete(r1, variable, axis=1)
-    rest = np.zeros((len(r1), 0))
-    fitted = -np.inf
-    # Only a restricted term with r > 1 needs more than one round of this switching algorithm.
-    for _ in range(10_000):
-        known = own @ reduced_rank(r0, own, rest).vectors[:, :1]
-        if rank > 1:
-            rest = others @ reduced_rank(r0, others, known).vectors[:, : rank - 1]
-        previous, fitted = fitted, reduced_rank(r0, np.hstack([known, rest])).trace[0]
-        if fitted - previous < 1e-9:
-            return float(solution.max_eigen[:rank].sum() - fitted), n - rank
-    return np.nan, n - rank
-
-
-def add_restriction_tests(fit: VecmFit, options: JohansenOptions, out: Outputs) -> None:
-    """Add a test for each of ``options.restrictions``, at the rank of ``fit``."""
+def add_restriction_tests(
+    fit: VecmFit, options: JohansenOptions, context: Context, out: Outputs
+) -> list[str]:
+    """Test each of ``options.restrictions`` at the rank of ``fit``, and word the user's own."""
     model, (n, rank) = fit.model, fit.alpha.shape
-    rows, number = distinct_labels(model.names, model.terms.restricted_names), 0
-    for given in options.restrictions:
-        if given in READY_MADE:
-            if rank < n:
-                _add_ready_made(fit, str(given), options.significance, out)
-            else:
-                out.warn(f"At full rank there is no {given} to test. Give a lower --rank.")
+    rows = distinct_labels(model.names, model.terms.restricted_names)
+    for kind in (str(given) for given in options.restrictions if given in READY_MADE):
+        if rank == n:
+            out.warn(f"At full rank there is no {kind} to test. Give a lower --rank.")
             continue
+        for variable, name in enumerate(model.names):
+            hypothesis = ready_made(kind, name, variable, len(rows), n, rank)
+            _add_test(model, hypothesis, kind.replace("-", "_"), name, options, context, out)
+    sentences = []
+    own = (given for given in options.restrictions if given not in READY_MADE)
+    for number, given in enumerate(own, 1):
         if isinstance(given, str):
-            hypothesis = from_equations(given, rows, model.names)
+            hypothesis = from_equations(given, rows, model.names, rank)
         else:
-            hypothesis = from_matrices(given, len(rows), n)
-        number += 1
-        result = _checked_restrict(model.solution, rank, hypothesis)
-        add_chi_square(
-            out, "restriction", str(number), hypothesis.text, *result[:2], options.significance
+            hypothesis = from_matrices(given, len(rows), n, rank)
+        if hypothesis.common and all(len(basis) == len(basis.T) for basis in hypothesis.common):
+            raise OptionError(
+                f"The restriction '{hypothesis.text}' restricts nothing. Remove or correct it."
+            )
+        estimate, p_value = _add_test(
+            model, hypothesis, "restriction", str(number), options, context, out
         )
-        relations = range(1, rank + 1)
-        out.parameter("beta_restricted", result.beta, rows, relations, block=number)
-        out.parameter("alpha_restricted", result.alpha, model.names, relations, block=number)
+        _add_estimates(model, hypothesis, estimate, number, out)
+        if p_value is not None:
+            stands = "is rejected" if p_value <= options.significance else "is not rejected"
+            sentences.append(f"At rank {rank}, '{hypothesis.text}' {stands} ({p_text(p_value)}).")
+    return sentences
 
 
-def _checked_restrict(solution: ReducedRank, rank: int, hypothesis: Hypothesis) -> Restricted:
-    text, h, a = hypothesis
-    if min(h.shape[1], a.shape[1]) < rank:
-        raise OptionError(
-            f"The restriction '{text}' leaves fewer than {rank} free direction(s), which rank "
-            f"{rank} needs. Loosen it, or lower --rank."
+def _add_test(
+    model: Vecm,
+    hypothesis: Hypothesis,
+    name: str,
+    label: str,
+    options: JohansenOptions,
+    context: Context,
+    out: Outputs,
+) -> tuple[Estimate, float | None]:
+    """Return the restricted estimate and the p-value, which is None if nothing is tested."""
+    text, rank, level = hypothesis.text, hypothesis.beta.origin.shape[1], options.significance
+    data = Moments.of(model.solution)
+    df = degrees_of_freedom(text, Family.make(hypothesis.alpha, hypothesis.beta, data), data)
+    if hypothesis.common:
+        estimate = restrict(model.solution, rank, *hypothesis.common)
+    else:
+        estimate = estimate_under(hypothesis, data, model.solution.vectors[:, :rank])
+    if not estimate.converged:
+        out.warn(
+            f"The search under '{text}' did not converge, so its statistic may be too high. The "
+            "likelihood may have no maximum there: normalise on other variables."
         )
-    if h.shape[0] == h.shape[1] and a.shape[0] == a.shape[1]:
-        raise OptionError(f"The restriction '{text}' restricts nothing. Remove or correct it.")
-    return restrict(solution, rank, h, a)
+    if not df:
+        out.warn(f"'{text}' only chooses how to write the relations, so there is nothing to test.")
+        return estimate, None
+    if not options.bootstrap:
+        return estimate, add_chi_square(out, name, label, text, estimate.statistic, df, level)
+    ratios = partial(ratios_under, hypothesis, estimate, data)
+    null = restricted_null(model, hypothesis, estimate, context)
+    draws = moment_draws(null, ratios, options.bootstrap, context, f"{name} {label}")
+    test = bootstrap_test(estimate.statistic, draws, level)
+    tabulated = float(chdtrc(df, max(estimate.statistic, 0)))
+    test.record(out, name, label, hypothesis=text, df=df, p_asymptotic=tabulated)
+    return estimate, test.p_value
 
 
-def _add_ready_made(fit: VecmFit, kind: str, level: float, out: Outputs) -> None:
-    solution, (n, rank) = fit.model.solution, fit.alpha.shape
-    all_beta, all_alpha = np.eye(len(fit.beta)), np.eye(n)
-    for i, name in enumerate(fit.model.names):
-        if kind == "exclusion":
-            text = f"{name} is in no long-run relation"
-            statistic, df, *_ = restrict(solution, rank, np.delete(all_beta, i, 1), all_alpha)
-        elif kind == "weak-exogeneity":
-            text = f"{name} does not adjust"
-            statistic, df, *_ = restrict(solution, rank, all_beta, np.delete(all_alpha, i, 1))
-        else:
-            text = f"{name} is stationary by itself"
-            statistic, df = stationarity(solution, rank, i)
-            if np.isnan(statistic):
-                out.warn(f"The stationarity test of '{name}' did not converge, and is left empty.")
-        add_chi_square(out, kind.replace("-", "_"), name, text, statistic, df, level)
+def restricted_null(
+    model: Vecm, hypothesis: Hypothesis, estimate: Estimate, context: Context
+) -> VecmFit:
+    """Return the model to draw from. The shared null fits α freely, so it serves only for β."""
+    if len(hypothesis.alpha.directions) == estimate.alpha.size:
+        return null_model(model, estimate.beta.shape[1], context, estimate.beta)
+    return _with_short_run(model, estimate.alpha, estimate.beta)
+
+
+def _with_short_run(model: Vecm, alpha: Floats, beta: Floats) -> VecmFit:
+    design = model.design
+    left = design.z0 - design.z1 @ beta @ alpha.T
+    short_run = least_squares(design.z2, left)
+    return VecmFit(model, alpha, beta, short_run.T, left - design.z2 @ short_run)
+
+
+def _add_estimates(
+    model: Vecm, hypothesis: Hypothesis, estimate: Estimate, number: int, out: Outputs
+) -> None:
+    data = Moments.of(model.solution)
+    result = normalised(Family.make(hypothesis.alpha, hypothesis.beta, data), estimate, data)
+    beta, alpha = result.beta.copy(), result.alpha.copy()
+    for values, allowed in ((beta, hypothesis.beta), (alpha, hypothesis.alpha)):
+        fixed = ~allowed.directions.any(axis=0)
+        values[fixed] = allowed.origin[fixed]
+    rows = distinct_labels(model.names, model.terms.restricted_names)
+    relations = range(1, beta.shape[1] + 1)
+    for name, values, errors, labels in (
+        ("beta_restricted", beta, result.beta_errors, rows),
+        ("alpha_restricted", alpha, result.alpha_errors, model.names),
+    ):
+        out.parameter(name, values, labels, relations, block=number, std_error=errors)
+    out.parameter("identified", not result.lacking, number)
+    spreads = spreads_of(_with_short_run(model, alpha, beta))
+    out.series("spread_restricted", spreads, relations, number)
+    if result.lacking and not hypothesis.common:
+        shown = "Relations that it leaves free are given zeros in the first rows of the others."
+        if result.arbitrary:
+            shown = "Free coefficients with no standard error are one solution of many."
+        out.warn(
+            f"'{hypothesis.text}' does not identify the relations: that takes {result.lacking} "
+            f"more restriction(s). A test does not need them. {shown}"
+        )

@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from comove.contract import Context, Outputs
 
 Floats = NDArray[np.float64]
+INTERVAL_DRAWS = 199
+"""The most draws behind an interval, whose ends need less precision than a p-value."""
 
 
 def signs(rng: np.random.Generator, *shape: int) -> Floats:

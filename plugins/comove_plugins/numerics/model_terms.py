@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from comove.contract import OptionError, Outputs, row_name, rows_between
+from comove.checks import ALL_CHECKS, Findings, check_data
+from comove.contract import Context, OptionError, Outputs, row_name, rows_between
 from comove_plugins.numerics.compiled import Floats, floats
 from comove_plugins.numerics.options import ModelOptions, TermOptions
+from comove_plugins.numerics.reduced_rank import least_squares
 from comove_plugins.numerics.vecm import LagRule, Terms, Vecm, VecmFit
 
 _SPARE_ROWS = 3
@@ -94,6 +97,29 @@ def spreads_of(fit: VecmFit) -> Floats:
         # The relation that acts on row t + 1 pairs Y_t with that next row's trend.
         inside[:, 0] += 1
     return floats(np.hstack([fit.model.levels, inside]) @ fit.beta)
+
+
+def check_series(
+    frame: pd.DataFrame,
+    options: TermOptions,
+    out: Outputs,
+    context: Context,
+    *,
+    rejects: bool,
+    trend: bool,
+) -> Findings:
+    """Run all checks of the data, but do not doubt the seasons and shifts that are modelled."""
+    series = modelled(frame, options)
+    check = partial(check_data, out=out, context=context, rejects=rejects, trend=trend)
+    if not (options.seasonal or options.breaks):
+        return check(series, ALL_CHECKS)
+    of_values = ("spike", "rounded")
+    check(series, of_values)
+    shifts = shift_columns(frame.index, break_rows(frame.index, options.breaks))
+    terms = Terms.make(len(frame), "none", options.seasonal, shifts).unrestricted
+    changes = np.column_stack([np.diff(terms, axis=0), np.ones(len(frame) - 1)])
+    effects = least_squares(changes, np.diff(series.to_numpy(), axis=0))[:-1]
+    return check(series - terms @ effects, [code for code in ALL_CHECKS if code not in of_values])
 
 
 def remark_on_terms(index: pd.Index[Any], options: TermOptions, unit: str, out: Outputs) -> None:
