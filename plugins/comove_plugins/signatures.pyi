@@ -42,7 +42,8 @@ def fit(
 @overload
 def fit(
     estimator: Literal["engle-granger"], data: Any, /, *, bootstrap: int = 999,
-    significance: float = 0.05, trend: Literal["none", "constant", "trend"] = "constant",
+    significance: float = 0.05, seasonal: int | None = None, exog: Sequence[str] | str = ...,
+    breaks: Sequence[str] | str = ..., trend: Literal["none", "constant", "trend"] = "constant",
     method: Literal["ols", "fm-ols", "dols"] = "ols",
     lags: int | Literal["aic", "bic", "hq"] = "bic",
     po_statistic: Literal["zt", "za", "pu", "pz"] = "zt", bandwidth: int | None = None,
@@ -60,6 +61,12 @@ def fit(
         Bootstrap draws; 0 leaves the verdict uncalibrated.
     significance : NUMBER, default 0.05
         Level of verdicts, ranks and critical values.
+    seasonal : INTEGER, optional
+        Rows in a seasonal cycle, for centred dummies.
+    exog : TEXT,..., optional
+        Columns that enter as they are, unmodelled, such as dummies.
+    breaks : TEXT,..., optional
+        Dates of known shifts in the relation's level: each new regime's first row.
     trend : none | constant | trend, default constant
         Terms in the regression: none, a constant, or a constant and a trend.
     method : ols | fm-ols | dols, default ols
@@ -82,9 +89,9 @@ def fit(
     breaks: Sequence[str] | str = ..., lags: int | Literal["aic", "bic", "hq"] = "bic",
     deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
     restricted_exog: Sequence[str] | str = ..., rank: int | None = None,
-    restrictions: Sequence[str | Any] | str = ..., columns: str | Iterable[str] | None = None,
-    start: object = None, end: object = None, transform: Transform = None,
-    close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
+    restrictions: Sequence[str | Any] | str = ..., diagnostic_lags: int | None = None,
+    columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+    transform: Transform = None, close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
     options: Mapping[str, Any] | None = None,
 ) -> FittedResult:
     """Cointegration rank, long-run relations and adjustment, by maximum likelihood.
@@ -113,7 +120,9 @@ def fit(
         Rank of the reported fit; by default the selected one.
     restrictions : TEXT,..., optional
         Hypotheses to test: exclusion, weak-exogeneity, stationarity, all, equations such as
-        'beta[A] = -beta[B]; alpha[B] = 0', or matrices as JSON {"H": ..., "A": ...}.
+        'beta[A,1] = -beta[B,1]; alpha[B] = 0', or matrices as JSON {"H": ..., "A": ...}.
+    diagnostic_lags : INTEGER, optional
+        Lags in the portmanteau and ARCH tests; by default up to 12, and 4.
     """
 
 @overload
@@ -469,7 +478,8 @@ class Catalog(catalog.Catalog):
     @overload
     def run(
         self, estimator: Literal["engle-granger"], dataset: Location, /, *, bootstrap: int = 999,
-        significance: float = 0.05, trend: Literal["none", "constant", "trend"] = "constant",
+        significance: float = 0.05, seasonal: int | None = None, exog: Sequence[str] | str = ...,
+        breaks: Sequence[str] | str = ..., trend: Literal["none", "constant", "trend"] = "constant",
         method: Literal["ols", "fm-ols", "dols"] = "ols",
         lags: int | Literal["aic", "bic", "hq"] = "bic",
         po_statistic: Literal["zt", "za", "pu", "pz"] = "zt", bandwidth: int | None = None,
@@ -487,10 +497,10 @@ class Catalog(catalog.Catalog):
         breaks: Sequence[str] | str = ..., lags: int | Literal["aic", "bic", "hq"] = "bic",
         deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
         restricted_exog: Sequence[str] | str = ..., rank: int | None = None,
-        restrictions: Sequence[str | Any] | str = ..., columns: str | Iterable[str] | None = None,
-        start: object = None, end: object = None, transform: Transform = None,
-        close_gaps: bool | None = None, seed: int = 0, force: bool = False, jobs: int = 1,
-        options: Mapping[str, Any] | None = None,
+        restrictions: Sequence[str | Any] | str = ..., diagnostic_lags: int | None = None,
+        columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+        transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+        force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
     ) -> Run:
         """Do the series share a fixed long-run relation?
         """
