@@ -6,6 +6,7 @@ differences that follow an AR(0.5). The alternative is x1 = x2 + AR(0.8) noise.
 from functools import partial
 
 from calibration.cells import SIZES, Cell, autoregression, cointegrated, null_cells, walks
+from calibration.relations import relation_cells
 from calibration.standard import standard_cells
 
 NAME = "engle-granger"
@@ -13,6 +14,7 @@ OPTIONS = {"bootstrap": 99}
 
 CELLS = [
     *standard_cells(NAME, {"bootstrap": 19}),
+    *relation_cells(NAME, 1, "residual"),
     *null_cells(NAME, walks, OPTIONS),
     Cell(NAME, "7 series", 120, partial(walks, columns=7), OPTIONS),
     Cell(

@@ -58,7 +58,7 @@ def doubt_relations(relations: Relations, unit: str, out: Outputs) -> None:
     if relations.pivots != list(range(len(relations.pivots))):
         doubt_normalisation(relations.fit.model.names, relations.pivots, out)
     slowest = max(relations.half_lives)
-    # The lower end is the estimate itself only if even unrelated series seldom give so slow a spread.
+    # The lower end is the estimate itself only if unrelated series seldom give so slow a spread.
     if slowest.lower == slowest.value and math.isinf(slowest.upper):
         speed = "does not shrink"
         if math.isfinite(slowest.value):

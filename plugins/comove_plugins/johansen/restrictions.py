@@ -112,10 +112,11 @@ def restricted_null(
     """Return the model to draw from. The shared null fits α freely, so it serves only for β."""
     if len(hypothesis.alpha.directions) == estimate.alpha.size:
         return null_model(model, estimate.beta.shape[1], context, estimate.beta)
-    return _with_short_run(model, estimate.alpha, estimate.beta)
+    return restricted_fit(model, estimate.alpha, estimate.beta)
 
 
-def _with_short_run(model: Vecm, alpha: Floats, beta: Floats) -> VecmFit:
+def restricted_fit(model: Vecm, alpha: Floats, beta: Floats) -> VecmFit:
+    """Estimate the short run, given α and β."""
     design = model.design
     left = design.z0 - design.z1 @ beta @ alpha.T
     short_run = least_squares(design.z2, left)
@@ -139,7 +140,7 @@ def _add_estimates(
     ):
         out.parameter(name, values, labels, relations, block=number, std_error=errors)
     out.parameter("identified", not result.lacking, number)
-    spreads = spreads_of(_with_short_run(model, alpha, beta))
+    spreads = spreads_of(restricted_fit(model, alpha, beta))
     out.series("spread_restricted", spreads, relations, number)
     if result.lacking and not hypothesis.common:
         shown = "Relations that it leaves free are given zeros in the first rows of the others."
