@@ -395,9 +395,10 @@ def fit(
     significance: float = 0.05, controls: Sequence[str] | str = ...,
     dj: float = 0.08333333333333333, min_period: float | None = None,
     max_period: float | None = None, bands: Sequence[str] | str = ..., wrap: bool = False,
-    surrogates: int = 300, columns: str | Iterable[str] | None = None, start: object = None,
-    end: object = None, transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
-    jobs: int = 1, options: Mapping[str, Any] | None = None,
+    surrogates: int = 300, thin: int = 1, columns: str | Iterable[str] | None = None,
+    start: object = None, end: object = None, transform: Transform = None,
+    close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
+    options: Mapping[str, Any] | None = None,
 ) -> FittedResult:
     """Coherency, phase and lead time over time and period, with or without controls.
 
@@ -424,6 +425,8 @@ def fit(
         Let the smoothing in time wrap round the sample's ends, as biwavelet does.
     surrogates : INTEGER, default 300
         Gaussian AR(1) samples behind the pointwise significance levels.
+    thin : INTEGER, default 1
+        Store surfaces at every n-th row only. Tests and band paths use every row.
     """
 
 @overload
@@ -602,9 +605,10 @@ class Catalog(catalog.Catalog):
         significance: float = 0.05, controls: Sequence[str] | str = ...,
         dj: float = 0.08333333333333333, min_period: float | None = None,
         max_period: float | None = None, bands: Sequence[str] | str = ..., wrap: bool = False,
-        surrogates: int = 300, columns: str | Iterable[str] | None = None, start: object = None,
-        end: object = None, transform: Transform = None, close_gaps: bool | None = None,
-        seed: int = 0, force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+        surrogates: int = 300, thin: int = 1, columns: str | Iterable[str] | None = None,
+        start: object = None, end: object = None, transform: Transform = None,
+        close_gaps: bool | None = None, seed: int = 0, force: bool = False, jobs: int = 1,
+        options: Mapping[str, Any] | None = None,
     ) -> Run:
         """At which periods, and when, do two series move together?
         """

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
 from comove_plugins.wavelet.options import WaveletOptions
@@ -12,18 +13,26 @@ if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
+_LONGEST_WHOLE = 800
+"""A study stores every point of a sample up to this many rows, such as 65 years of months."""
+_STORED_ROWS = 160
+"""Of a longer one it keeps about this many rows: 3 MB of surfaces for each pair."""
+
 
 class Wavelet(Estimator):
     """Coherency, phase and lead time over time and period, with or without controls."""
 
     name = "wavelet"
+    version = "2"
     position = 100
     topic = "cycles"
     question = "At which periods, and when, do two series move together?"
     reading = (
         "Coherency is a local correlation, from 0 to 1, at each date and length of cycle. Black "
         "contours enclose what is significant point by point; unrelated series show such patches "
-        "too, so the verdict asks whether they cover more area than chance gives. Arrows point "
+        "too, so the verdict asks whether their area, or the coherency summed over periods or "
+        "dates, is more than chance gives. Below, each band has its level of noise, and its "
+        "episodes are shaded. Arrows point "
         "right where the series move together, left where they are opposed, and tilt towards the "
         "leader as the key shows. Ignore the veiled region, which the sample's ends distort."
     )
@@ -31,15 +40,24 @@ class Wavelet(Estimator):
     needs = Needs(form="differences", pairs=True, min_rows=24)
     timeline = "band_coherency"
     checks = ("spike", "jump")
+    drawn_outputs = (
+        *("combined", "combined_part"),
+        *("band_combined", "coherent", "noise_coherency", "noise_threshold"),
+        # These rest on the equations that the draws come from.
+        *("null_order", "null_leads", "null_lags", "mean_lead_time", "direction", "leader"),
+    )
     check_options = (
         {"bootstrap": 19, "surrogates": 19},
-        {"bootstrap": 0, "surrogates": 19, "dj": 0.25, "wrap": True, "bands": "4-16"},
+        {"bootstrap": 0, "surrogates": 19, "dj": 0.25, "wrap": True, "bands": "4-16", "thin": 3},
     )
 
     def fit(self, frame: pd.DataFrame, options: WaveletOptions, context: Context) -> Result:
         from comove_plugins.wavelet.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
+        return {"thin": math.ceil(rows / _STORED_ROWS)} if rows > _LONGEST_WHOLE else {}
 
     def simulate_null(self, rng: np.random.Generator, rows: int) -> pd.DataFrame:
         """Draw two independent AR(0.5) series."""
@@ -54,7 +72,9 @@ class Wavelet(Estimator):
         surfaces = 20 * (columns + (8 if columns > 2 else 4)) * periods * rows
         one_block = (100 + 48 * columns + 16 * columns**2) * rows / options.dj
         surrogates = 2400 * (3 if columns > 2 else 1) * periods * options.surrogates
-        return int(surfaces + one_block + surrogates + 16 * periods * options.bootstrap)
+        # Each draw's sums, and its scores for every stretch of at most 96 spans.
+        draws = (100 * periods + 30 * min(max(rows // 16, 32), 96) ** 2) * options.bootstrap
+        return int(surfaces + one_block + surrogates + draws)
 
 
 @hookimpl

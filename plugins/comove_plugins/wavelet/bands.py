@@ -1,22 +1,24 @@
-"""Averages over bands of periods, and who leads in each."""
+"""Averages over bands of periods, with intervals on their phase."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import stdtrit
 
 from comove.contract import OptionError, Outputs
 from comove_plugins.wavelet.coherency import lead_time, modulus
 from comove_plugins.wavelet.grid import Flags, Floats, Grid
 from comove_plugins.wavelet.kernels import Complexes
+from comove_plugins.wavelet.lead import Lead
 from comove_plugins.wavelet.options import band_limits
 
 # The width, in log frequency, that the wavelet and the smoothing give to a single scale.
 _BLUR = 0.6
+# The rows, for each unit of scale, of a plain average as noisy as the Gaussian one.
+_SMOOTHED_ROWS = 2 * math.sqrt(math.pi)
 
 
 class Band(NamedTuple):
@@ -25,6 +27,11 @@ class Band(NamedTuple):
     label: str
     scales: slice
     reliable: Flags
+
+    def limits(self, grid: Grid) -> tuple[float, float]:
+        """The shortest and longest period that its reliable scales stand for."""
+        periods = grid.periods[self.scales][self.reliable.any(axis=1)]
+        return periods[0] / 2 ** (grid.dj / 2), periods[-1] * 2 ** (grid.dj / 2)
 
     def in_words(self, periods: Floats, unit: str) -> str:
         """Name the band's periods, as far as the grid covers them."""
@@ -69,120 +76,80 @@ def _typical_period(coherency: Complexes, periods: Floats) -> Floats:
     return np.asarray(weights.sum(axis=0) / (weights / periods[:, None]).sum(axis=0))
 
 
-def add_paths(band: Band, coherency: Complexes, periods: Floats, kind: str, out: Outputs) -> None:
+def _independent_cycles(counts: Floats, periods: Floats, dj: float) -> Floats:
+    """Duration times bandwidth, of ``counts`` rows at each scale; scales are on the first axis."""
+    spacing = dj * math.log(2)
+    widening = np.hypot(1, _BLUR / (spacing * np.count_nonzero(counts, axis=0)))
+    return np.asarray(spacing * widening * ((1 / periods) @ counts))
+
+
+def _phase_margin(mean: Complexes, cycles: Floats, significance: float) -> Floats:
+    """Half the width of the interval on the phase of a mean coherency C; π if it is unbounded.
+
+    The part of C at right angles to the true phase has variance near (1 - |C|²) / (2 cycles - 2),
+    as for any smoothed cross-spectrum.
+    """
+    df, size = np.maximum(2 * cycles - 2, 1), modulus(mean)
+    across = stdtrit(df, 1 - significance / 2) * np.sqrt((1 - size**2) / df)
+    return np.where(across < size, np.arcsin(across / np.maximum(size, across)), np.pi)
+
+
+def add_paths(
+    band: Band, coherency: Complexes, grid: Grid, kind: str, significance: float, out: Outputs
+) -> None:
     """Add the band's coherency, phase and lead time, from its first reliable row to its last."""
-    covered = np.flatnonzero(band.reliable.any(axis=0))
-    kept = _kept(band, coherency)[:, covered]
-    phase, period = np.angle(kept.sum(axis=0)), _typical_period(kept, periods[band.scales])
-    paths = {
-        "coherency": modulus(kept).sum(axis=0) / band.reliable[:, covered].sum(axis=0),
-        "phase": phase,
-        "lead_time": lead_time(phase, period),
-    }
-    for name, values in paths.items():
+    covered, periods = np.flatnonzero(band.reliable.any(axis=0)), grid.periods[band.scales]
+    kept, reliable = _kept(band, coherency)[:, covered], band.reliable[:, covered]
+    mean, period = kept.sum(axis=0) / reliable.sum(axis=0), _typical_period(kept, periods)
+    smoothed_rows = _SMOOTHED_ROWS * grid.scales[band.scales, None] * reliable
+    margin = _phase_margin(mean, _independent_cycles(smoothed_rows, periods, grid.dj), significance)
+
+    def spaced(values: Floats) -> Floats:
         # A flat stretch leaves a hole, which a plot must not bridge.
         path = np.full(covered[-1] - covered[0] + 1, np.nan)
         path[covered - covered[0]] = values
-        out.series(f"band_{kind}{name}", path, band.label, t=covered[0])
+        return path
+
+    path = spaced(modulus(kept).sum(axis=0) / reliable.sum(axis=0))
+    out.series(f"band_{kind}coherency", path, band.label, t=covered[0])
+    for name, values, half in (
+        ("phase", np.angle(mean), margin),
+        ("lead_time", lead_time(np.angle(mean), period), margin * period / (2 * np.pi)),
+    ):
+        path, lower, upper = spaced(values), spaced(values - half), spaced(values + half)
+        out.series(f"band_{kind}{name}", path, band.label, t=covered[0], lower=lower, upper=upper)
 
 
-def _best_lag(by_scale: Complexes, periods: Floats) -> tuple[float, float]:
-    """Return the lead of x that best aligns the scales' phases, and their real sum once aligned.
-
-    One phase cannot tell a lag from opposed movement half a cycle away, but its slope can.
-    """
-    lags = np.linspace(-1, 1, 801) * periods[-1] / 4
-    aligned = (np.exp(-2j * np.pi * lags[:, None] / periods) @ by_scale).real
-    best = np.abs(aligned).argmax()
-    return float(lags[best]), float(aligned[best])
-
-
-@dataclass(frozen=True)
-class Relation:
-    """How x and y move in one band, over the whole sample.
-
-    Attributes
-    ----------
-    direction : "together", "opposed" or "unclear".
-    leader : 0 for x, 1 for y, or None if the lead is within its sampling error.
-    fixed_lag : the phase turns across the band as one lag would turn it, which settles the lead.
-    """
-
-    coherency: float
-    phase: float
-    period: float
-    lead: float
-    lead_error: float
-    direction: str
-    leader: int | None
-    fixed_lag: bool
-
-    @classmethod
-    def of(cls, band: Band, coherency: Complexes, grid: Grid, significance: float) -> Relation:
-        """Judge the mean complex coherency C.
-
-        Its part at right angles to the true phase has variance near (1 - |C|²) / 2ν, where ν is
-        duration times bandwidth, as for any smoothed cross-spectrum.
-        """
-        kept, periods = _kept(band, coherency), grid.periods[band.scales]
-        spacing, counts = grid.dj * math.log(2), band.reliable.sum(axis=1)
-        mean = kept.sum() / counts.sum()
-        period = _typical_period(kept.sum(axis=1, keepdims=True), periods)[0]
-        widening = math.hypot(1, _BLUR / (spacing * np.count_nonzero(counts)))
-        cycles = spacing * widening * (counts / periods).sum()
-        error = math.sqrt(max(1 - float(np.abs(mean)) ** 2, 0) / (2 * cycles))
-        margin = -ndtri(significance / 2) * error
-        lead = float(lead_time(np.angle(mean), period))
-        lag, aligned = _best_lag(kept.sum(axis=1) / counts.sum(), periods)
-        fixed_lag = abs(aligned) > np.abs(mean) + margin
-        is_clear = fixed_lag or (np.abs(mean.real) > margin and aligned * mean.real > 0)
-        lead, size = (lead, float(mean.real)) if is_clear and not fixed_lag else (lag, aligned)
-        direction = "together" if size > 0 else "opposed"
-        strength = abs(aligned) if fixed_lag else float(np.abs(mean))
-        return cls(
-            coherency=float(modulus(kept).sum() / counts.sum()),
-            phase=float(np.angle(mean)),
-            period=float(period),
-            lead=lead,
-            lead_error=float(error / strength * period / (2 * np.pi)) if is_clear else math.nan,
-            direction=direction if is_clear else "unclear",
-            leader=int(lead < 0) if fixed_lag or np.abs(mean.imag) > margin else None,
-            fixed_lag=bool(fixed_lag),
-        )
-
-    def record(self, label: str, names: list[str], out: Outputs) -> None:
-        """Add the band's parameters."""
-        out.parameter("mean_coherency", self.coherency, label)
-        out.parameter("mean_phase", self.phase, label)
-        out.parameter("mean_lead_time", self.lead, label, std_error=self.lead_error)
-        out.parameter("direction", self.direction, label)
-        leader = "neither" if self.leader is None else names[self.leader]
-        is_ambiguous = self.direction == "unclear" and self.leader is not None
-        out.parameter("leader", "unclear" if is_ambiguous else leader, label)
-
-    def in_words(self, names: list[str], unit: str) -> str:
-        """Say how the series move, and which leads."""
-        if self.leader is None:
-            return {
-                "together": "they move together, with no clear leader",
-                "opposed": "they move in opposite directions, with no clear leader",
-                "unclear": "the phase is not stable",
-            }[self.direction]
-        if self.fixed_lag:
-            how = "together" if self.direction == "together" else "in opposite directions"
-            return (
-                f"they move {how}, and {names[self.leader]} leads by {abs(self.lead):.2f} {unit}s"
-            )
-        # One angle has two readings, which lie half a cycle apart.
-        ahead, behind = (names[1], names[0]) if self.phase < 0 else (names[0], names[1])
-        lead = abs(self.phase) * self.period / (2 * math.pi)
-        together = f"they move together, and {ahead} leads by {lead:.2f} {unit}s"
-        opposed = (
-            f"they move in opposite directions, and {behind} leads by "
-            f"{self.period / 2 - lead:.2f} {unit}s"
-        )
-        if self.direction == "together":
-            return together
-        if self.direction == "opposed":
-            return f"{opposed} (or, read half a cycle further, {together})"
-        return f"the series are about a quarter cycle apart: either {together}, or {opposed}"
+def add_summary(
+    band: Band,
+    coherency: Complexes,
+    grid: Grid,
+    lead: Lead,
+    names: list[str],
+    significance: float,
+    out: Outputs,
+) -> float:
+    """Add the band's parameters over the whole sample, and return its mean coherency."""
+    kept, periods = _kept(band, coherency), grid.periods[band.scales]
+    counts, label = band.reliable.sum(axis=1), band.label
+    mean = kept.sum() / counts.sum()
+    phase = np.angle(mean)
+    margin = _phase_margin(mean, _independent_cycles(counts, periods, grid.dj), significance)
+    period = _typical_period(kept.sum(axis=1, keepdims=True), periods)[0]
+    # The mean phase gives the lead, unless its slope across the band rules that reading out.
+    by_phase = lead_time(phase, period)
+    mean_lead = by_phase if lead.lower <= by_phase <= lead.upper else lead.rows
+    out.parameter("mean_coherency", size := float(modulus(kept).sum() / counts.sum()), label)
+    out.parameter("mean_phase", phase, label)
+    out.parameter("mean_phase_lower", phase - margin, label)
+    out.parameter("mean_phase_upper", phase + margin, label)
+    out.parameter("mean_lead_time", mean_lead, label, std_error=lead.error)
+    out.parameter("lead", lead.rows, label, std_error=lead.error)
+    out.parameter("lead_lower", lead.lower, label)
+    out.parameter("lead_upper", lead.upper, label)
+    out.parameter("correlation", lead.correlation, label)
+    out.parameter("direction", lead.direction, label)
+    has_rivals = lead.direction == "unclear" and math.isfinite(lead.correlation)
+    nobody = "unclear" if has_rivals else "neither"
+    out.parameter("leader", nobody if lead.leader is None else names[lead.leader], label)
+    return size

@@ -1,61 +1,33 @@
-"""From a frame to the wavelet result: surfaces, levels, the area test, and bands."""
+"""From a frame to the wavelet result: surfaces, levels, the tests, and bands."""
 
 from __future__ import annotations
-
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from comove.contract import Context, DataError, Outputs, Result
-from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
+from comove.checks import listed
+from comove.contract import Context, DataError, Outputs, Result, row_name
+from comove_plugins.numerics.bootstrap import BootstrapTest
 from comove_plugins.numerics.checks import require_independent
-from comove_plugins.numerics.labels import p_text
-from comove_plugins.wavelet import significance
-from comove_plugins.wavelet.bands import Relation, add_paths, choose_bands
-from comove_plugins.wavelet.coherency import Coherencies, full_planes, lead_time, modulus
+from comove_plugins.wavelet import significance, words
+from comove_plugins.wavelet.bands import choose_bands
+from comove_plugins.wavelet.coherency import Coherencies, full_planes
+from comove_plugins.wavelet.evidence import Shares, band_evidence, headline_test
 from comove_plugins.wavelet.grid import Flags, Floats, Grid
-from comove_plugins.wavelet.nulls import Equation, fit_red_noise
+from comove_plugins.wavelet.nulls import Equation, fit_red_noise, presample
 from comove_plugins.wavelet.options import WaveletOptions
+from comove_plugins.wavelet.pooling import Pooled
+from comove_plugins.wavelet.reporter import BandReporter
 from comove_plugins.wavelet.spectra import standardised
+from comove_plugins.wavelet.surfaces import Surfaces
 
 MANY_CONTROLS = 4
-NO_SHOCKS = 1e-7
-"""Residuals below this share of a series' deviation are rounding error."""
-
-
-class Shares(NamedTuple):
-    """The significant share of each scale, in the data and in the samples it is set against."""
-
-    data: Floats
-    surrogates: Floats
-    draws: Floats
-
-    def add_test(
-        self, name: str, label: str, hypothesis: str, points: Floats, level: float, out: Outputs
-    ) -> tuple[BootstrapTest, BootstrapTest]:
-        """Test the area made of ``points`` at each scale; return the trusted and Gaussian tests."""
-        area, surrogates, draws = ((share * points).sum(axis=-1) / points.sum() for share in self)
-        gaussian = bootstrap_test(area, surrogates, level)
-        if draws.size:
-            test = bootstrap_test(area, draws, level)
-            test.record(out, name, label, hypothesis=hypothesis, p_asymptotic=gaussian.p_value)
-            return test, gaussian
-        out.test(
-            name,
-            label,
-            hypothesis=hypothesis,
-            statistic=area,
-            p_asymptotic=gaussian.p_value,
-            critical_value=gaussian.critical_value,
-        )
-        return gaussian, gaussian
 
 
 def estimate(frame: pd.DataFrame, options: WaveletOptions, context: Context) -> Result:
     """Measure the coherency of the first two columns, given the others (Grinsted et al. 2004)."""
     names, raw = list(frame.columns), np.ascontiguousarray(frame.to_numpy().T)
-    values = standardised(raw)
+    values, level, unit = standardised(raw), options.significance, context.unit
     require_independent(values.T, names)
     grid, out = Grid.make(len(frame), options), Outputs()
     persistence, shock_variance = fit_red_noise(values)
@@ -64,45 +36,48 @@ def estimate(frame: pd.DataFrame, options: WaveletOptions, context: Context) -> 
     power, planes = full_planes(values, grid)
     reliable = _reliable(raw, names, planes, grid, out)
     bands = choose_bands(options.bands, grid.periods, reliable)
-    levels, shares = _simulate(values, names, persistence, reliable, grid, options, context, out)
+
+    # Data and draws face the surrogates' levels, on the same thinned grid.
+    simulator = significance.Simulator(grid, reliable)
+    red = simulator.surrogates(persistence, options.surrogates, level, context)
+    equations, pooling = _fit_null(values, names, frame.index, unit, out), simulator.pooling(bands)
+    draws = _usable_draws(equations, names, options.bootstrap, out)
+    pooled = simulator.bootstrap(values, equations, red.levels[red.tested], pooling, draws, context)
+    shares = Shares(pooled.shares[0], red.shares, pooled.shares[1:])
 
     out.parameter("nobs", grid.rows)
     out.parameter("ar1", persistence, names)
     out.series("cone", grid.cone)
-    _add_coherencies(planes, levels, reliable, grid, out)
     backgrounds = [
         significance.red_spectrum(coefficient, variance, grid.periods)
         for coefficient, variance in zip(persistence, shock_variance, strict=True)
     ]
-    _add_power(power, backgrounds, raw.var(axis=1), names, grid, options.significance, out)
+    surfaces = Surfaces(grid, options.thin, out)
+    surfaces.add_coherencies(planes, red.levels, reliable)
+    surfaces.add_power(power, backgrounds, raw.var(axis=1), names, level)
 
     subject = "partial coherency" if names[2:] else "coherency"
-    level, points = options.significance, reliable.sum(axis=1).astype(np.float64)
-    test, gaussian = shares.add_test("significant_area", "", f"no {subject}", points, level, out)
-    sentences = [_opening(names, test, gaussian, grid, options, context.unit)]
-    for band in bands:
-        add_paths(band, planes.ordinary, grid.periods, "", out)
-        if planes.partial is not None:
-            add_paths(band, planes.partial, grid.periods, "partial_", out)
-        relation = Relation.of(band, planes.tested, grid, level)
-        relation.record(band.label, names, out)
-        in_band = np.zeros_like(points)
-        in_band[band.scales] = points[band.scales]
-        where = band.in_words(grid.periods, context.unit)
-        own, _ = shares.add_test(
-            "band_area", band.label, f"no {subject} at {where}", in_band, level, out
-        )
-        if own.rejects:
-            sentences.append(
-                f"At {where} (mean {subject} {relation.coherency:.2f}, {p_text(own.p_value)} for "
-                f"this band alone) {relation.in_words(names, context.unit)}."
-            )
+    null, points = f"no {subject}", reliable.sum(axis=1).astype(np.float64)
+    test = _add_headline(pooled, points, grid, null, level, out) if draws else None
+    area, gaussian = shares.add_test("significant_area", "", null, points, level, out)
+    rejects = (test or area).rejects
+    _remark_on_controls(len(names) - 2, rejects, out)
+
+    undrawn = presample(grid.rows)
+    evidence = (
+        band_evidence(pooled, pooling, bands, undrawn, level) if draws else [None] * len(bands)
+    )
+    reporter = BandReporter(names, values, equations, planes, grid, shares, level, unit, out)
+    for band, found in zip(bands, evidence, strict=True):
+        reporter.add(band, found, subject, dated=rejects)
+    opening = words.opening(names, test, area, gaussian, grid, unit)
     return out.result(
-        subject if test.rejects else f"no {subject}",
-        headline="significant_area",
-        published_verdict=subject if gaussian.rejects else f"no {subject}",
+        subject if rejects else null,
+        headline="combined" if draws else "significant_area",
+        published_verdict=subject if gaussian.rejects else null,
         published_rejects=gaussian.rejects,
-        finding=" ".join(sentences),
+        finding=" ".join([opening, *reporter.sentences]),
+        conclusion=words.conclusion(names, rejects, reporter.links, frame.index, unit),
     )
 
 
@@ -113,12 +88,6 @@ def _warn_of_inputs(
         out.warn(
             f"The pair is {names[0]} and {names[1]}; the other columns ({', '.join(further)}) are "
             "treated as controls. Choose a pair with --columns, and controls with --controls."
-        )
-    if len(names) - 2 >= MANY_CONTROLS:
-        out.warn(
-            f"With {len(names) - 2} controls, partial and multiple coherency are close to 1 even "
-            "for unrelated series, and the test has little power. Read them only against their "
-            "thresholds, or use fewer controls."
         )
     # A random walk's estimate exceeds 1 - 14 / T in 95% of samples (Dickey and Fuller).
     limit = np.clip(1 - 14 / rows, 0.8, 0.98)
@@ -154,92 +123,61 @@ def _reliable(
     return reliable
 
 
-def _simulate(
-    values: Floats,
-    names: list[str],
-    persistence: Floats,
-    reliable: Flags,
-    grid: Grid,
-    options: WaveletOptions,
-    context: Context,
-    out: Outputs,
-) -> tuple[Floats, Shares]:
-    """Find the levels, then hold data and draws to the same ones, on the same thinned grid."""
-    simulator = significance.Simulator(grid, reliable)
-    red = simulator.surrogates(persistence, options.surrogates, options.significance, context)
-    levels = red.levels[red.tested]
-    equations = [Equation.fit(series, values[2:]) for series in values[:2]]
-    out.parameter("null_order", [len(equation.coefficients) for equation in equations], names[:2])
+def _fit_null(
+    values: Floats, names: list[str], index: pd.Index, unit: str, out: Outputs
+) -> list[Equation]:
+    """Fit the equations of x and y, and add what the draws keep of each."""
+    equations, pair = [Equation.fit(series, values[2:], unit) for series in values[:2]], names[:2]
+    out.parameter("null_order", [len(equation.coefficients) for equation in equations], pair)
     if names[2:]:
-        out.parameter("null_leads", [equation.leads for equation in equations], names[:2])
-        out.parameter("null_lags", [equation.lags for equation in equations], names[:2])
-    count = options.bootstrap
-    if count and all(equation.residuals.std() < NO_SHOCKS for equation in equations):
-        count = 0
-        out.warn(
-            f"{names[0]} and {names[1]} follow exact recursions, as pure sine waves do, so the "
-            "bootstrap has no shocks to flip. The verdict rests on the Gaussian surrogates."
+        out.parameter("null_leads", [equation.leads for equation in equations], pair)
+        out.parameter("null_lags", [equation.lags for equation in equations], pair)
+    out.parameter("null_season", [equation.season for equation in equations], pair)
+    for name, equation in zip(pair, equations, strict=True):
+        if equation.break_at is not None:
+            out.parameter("null_drift_break", row_name(index, equation.break_at), name)
+    if all(equation.season for equation in equations):
+        out.doubt(
+            "seasonal",
+            f"{pair[0]} and {pair[1]} each have a fixed seasonal pattern, of "
+            f"{listed(sorted({str(equation.season) for equation in equations}))} {unit}s. Any two "
+            "such patterns are coherent, so the bootstrap does not count that as a link, but the "
+            "surfaces, band averages and phases show it. To read those, adjust for seasons.",
         )
-    draws = simulator.bootstrap(values, equations, levels, count, context)
-    return red.levels, Shares(simulator.shares(values[None], levels)[0], red.shares, draws)
+    return equations
 
 
-def _add_coherencies(
-    planes: Coherencies, levels: Floats, reliable: Flags, grid: Grid, out: Outputs
-) -> None:
-    def add(name: str, values: Floats, threshold: Floats | float = np.nan) -> None:
-        out.surface(name, values, period=grid.periods, threshold=threshold, reliable=reliable)
-
-    for row, (kind, plane) in enumerate([("", planes.ordinary), ("partial_", planes.partial)]):
-        if plane is not None:
-            phase = np.angle(plane)
-            add(f"{kind}coherency", modulus(plane), levels[row])
-            add(f"{kind}phase", phase)
-            add(f"{kind}lead_time", lead_time(phase, grid.periods[:, None]))
-    if planes.multiple is not None:
-        add("multiple_coherency", planes.multiple, levels[2])
-
-
-def _add_power(
-    power: Floats,
-    backgrounds: list[Floats],
-    variances: Floats,
-    names: list[str],
-    grid: Grid,
-    level: float,
-    out: Outputs,
-) -> None:
-    """Add power and cross power, taken back from standardised series to the data's units."""
-    periods, in_cone = grid.periods, grid.in_cone
-    for name, own, background, variance in zip(names, power, backgrounds, variances, strict=True):
-        critical = variance * significance.power_factor(level) * background
-        out.surface(
-            "power", variance * own, name, period=periods, threshold=critical, reliable=in_cone
-        )
-    size = np.sqrt(variances[:2]).prod()
-    critical = significance.cross_power_factor(level) * np.sqrt(backgrounds[0] * backgrounds[1])
-    cross = size * np.sqrt(power[0] * power[1])
-    out.surface("cross_power", cross, period=periods, threshold=size * critical, reliable=in_cone)
-
-
-def _opening(
-    names: list[str],
-    test: BootstrapTest,
-    gaussian: BootstrapTest,
-    grid: Grid,
-    options: WaveletOptions,
-    unit: str,
-) -> str:
-    what = f"wavelet coherency of {names[0]} and {names[1]}"
-    if names[2:]:
-        what = f"partial {what} given {', '.join(names[2:])}"
-    flipped = test is not gaussian
-    source = f"sign-flipping bootstrap {p_text(test.p_value)} from {options.bootstrap} draws; "
-    return (
-        f"The {what} ({grid.rows} observations, periods of {grid.periods[0]:.0f} to "
-        f"{grid.periods[-1]:.0f} {unit}s) passes its pointwise {100 * options.significance:g}% "
-        f"level over {test.statistic:.1%} of the reliable area, which is "
-        f"{'more' if test.rejects else 'no more'} than chance explains "
-        f"({source if flipped else ''}{p_text(gaussian.p_value)} against "
-        f"{options.surrogates} Gaussian AR(1) surrogates)."
+def _usable_draws(equations: list[Equation], names: list[str], asked: int, out: Outputs) -> int:
+    if not asked or any(equation.has_shocks for equation in equations):
+        return asked
+    out.doubt(
+        "no-shocks",
+        f"{names[0]} and {names[1]} follow exact recursions, as pure sine waves do, so the "
+        "bootstrap has no shocks to flip. The verdict rests on the Gaussian surrogates, for which "
+        "any two cycles of one length are coherent. Test observed data, not fitted values.",
     )
+    return 0
+
+
+def _remark_on_controls(controls: int, rejects: bool, out: Outputs) -> None:
+    if controls < MANY_CONTROLS:
+        return
+    message = (
+        f"With {controls} controls, partial and multiple coherency are close to 1 even for "
+        "unrelated series, and the test has little power. Read them only against their "
+        "thresholds, or use fewer controls."
+    )
+    if rejects:
+        out.warn(message)
+    else:
+        out.doubt("many-controls", message)
+
+
+def _add_headline(
+    pooled: Pooled, points: Floats, grid: Grid, hypothesis: str, level: float, out: Outputs
+) -> BootstrapTest:
+    test = headline_test(pooled, points, grid.periods, level)
+    test.record(out, "combined", hypothesis=hypothesis)
+    for name, part in test.parts.items():
+        part.record(out, "combined_part", name, hypothesis=hypothesis)
+    return test

@@ -49,6 +49,11 @@ class WaveletOptions(BootstrapOptions):
         le=10_000,
         description="Gaussian AR(1) samples behind the pointwise significance levels.",
     )
+    thin: int = Field(
+        default=1,
+        ge=1,
+        description="Store surfaces at every n-th row only. Tests and band paths use every row.",
+    )
 
     @field_validator("bands", mode="before")
     @classmethod

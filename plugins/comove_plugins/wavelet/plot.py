@@ -12,17 +12,20 @@ from comove.contract.records import Surface
 
 _ARROWS_ACROSS, _ARROWS_DOWN = 44, 18
 _LONGEST_NAME = 24
+_MOST_BANDS = 8
 
 
 def draw(result: Result, figure: Figure) -> None:
     x, y, *controls = (_short(name) for name in result.sample.variables)
     kinds = ["partial_", ""] if controls else [""]
-    heights = [*[3.0] * len(kinds), 1.4]
+    name = f"band_{kinds[0]}coherency"
+    bands = [path.label for path in result.records.series if path.name == name][:_MOST_BANDS]
+    heights = [3.0] * len(kinds) + [0.9] * len(bands)
     figure.set_size_inches(plotting.WIDTH, 1.5 + sum(heights))
-    *maps, paths = figure.subplots(len(heights), 1, sharex=True, height_ratios=heights)
+    panels = figure.subplots(len(heights), 1, sharex=True, height_ratios=heights)
     surfaces = {surface.name: surface for surface in result.records.surfaces}
 
-    for axes, kind in zip(maps, kinds, strict=True):
+    for axes, kind in zip(panels, kinds, strict=False):
         coherency = surfaces[f"{kind}coherency"]
         plotting.draw_surface(axes, result, coherency, limits=(0, 1))
         _draw_cone(axes, result)
@@ -34,11 +37,8 @@ def draw(result: Result, figure: Figure) -> None:
             else f"Coherency of {x} and {y}{', without controls' if controls else ''}"
         )
 
-    subject = f"{kinds[0].replace('_', ' ')}coherency"
-    title = f"Mean {subject} in bands of periods ({result.unit}s)"
-    plotting.draw_series(paths, result, f"band_{kinds[0]}coherency", title=title, ylabel=subject)
-    paths.set_ylim(0, 1)
-    plotting.legend(paths)
+    for axes, band in zip(panels[len(kinds) :], bands, strict=True):
+        _draw_band(axes, result, name, band)
 
     level = 100 * result.options["significance"]
     key = (
@@ -47,6 +47,26 @@ def draw(result: Result, figure: Figure) -> None:
         f"Contours and arrows: significant at {level:g}%, point by point. Veiled: unreliable."
     )
     figure.supxlabel(key, fontsize=9, linespacing=1.5)
+
+
+def _draw_band(axes: Axes, result: Result, name: str, band: str) -> None:
+    """Draw one band's path, with the noise and the episodes of a run that has draws."""
+    subject = name.removeprefix("band_").replace("_", " ")
+    title = f"Mean {subject} at periods of {band} {result.unit}s"
+    plotting.draw_series(
+        axes, result, name, labels=[band], title=title, ylabel="", label="", linewidth=0.9
+    )
+    found = {each.name: each.value for each in result.records.parameters if each.label == band}
+    level = f"{100 * (1 - result.options['significance']):g}% of noise is below"
+    plotting.draw_level(axes, found.get("noise_threshold", np.nan), level)
+    plotting.draw_level(axes, found.get("noise_coherency", np.nan), "mean of noise", ":")
+    episodes = [episode for episode in result.records.episodes if episode.label == band]
+    for number, episode in enumerate(episodes):
+        first, last = result.sample.axis([episode.first_t, episode.last_t])
+        label = "" if number else "episode"
+        axes.axvspan(first, last, color=plotting.COLORS[4], alpha=0.25, linewidth=0, label=label)
+    axes.set_ylim(0, 1)
+    plotting.legend(axes)
 
 
 def _short(name: str) -> str:

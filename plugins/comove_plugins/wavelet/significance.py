@@ -11,9 +11,11 @@ from scipy.special import k1
 
 from comove.contract import Context
 from comove_plugins.numerics.bootstrap import run_draws
+from comove_plugins.wavelet.bands import Band
 from comove_plugins.wavelet.coherency import Coherencies, modulus, thinned_planes
 from comove_plugins.wavelet.grid import Flags, Floats, Grid
 from comove_plugins.wavelet.nulls import Equation, flipped, red_noise
+from comove_plugins.wavelet.pooling import Pooled, Pooling
 from comove_plugins.wavelet.spectra import standardised, thinned_blocks
 
 _QUANTILES = 100
@@ -42,29 +44,25 @@ class Simulator:
     """Measures samples [draw, series, row] on the thinned grid, at its ``reliable`` points."""
 
     def __init__(self, grid: Grid, reliable: Flags) -> None:
-        self._grid = grid
+        self._grid, self._reliable = grid, reliable
         self._blocks = thinned_blocks(grid)
         self._masks = [reliable[block.own][:, block.t] for block in self._blocks]
         for block, mask in zip(self._blocks, self._masks, strict=True):
             # A scale without reliable points still gets a level: that of the middle row.
             mask[~mask.any(axis=1)] = block.t == (grid.rows - 1) // 2
 
-    def _planes(self, samples: Floats) -> Iterator[tuple[slice, Flags, Coherencies]]:
+    def _planes(self, samples: Floats) -> Iterator[tuple[Flags, Coherencies]]:
         standard = standardised(samples)
         for block, mask in zip(self._blocks, self._masks, strict=True):
-            yield block.own, mask, thinned_planes(standard, block)
+            yield mask, thinned_planes(standard, block)
 
     def _batch(self, series: int) -> int:
         """Few enough samples that their arrays stay in the processor's cache."""
         return max(_VALUES_IN_A_BATCH // (series * self._grid.rows), 1)
 
-    def shares(self, samples: Floats, levels: Floats) -> Floats:
-        """Return the share [draw, scale] of points whose tested coherency passes its level."""
-        parts = [
-            ((np.abs(plane.tested) > levels[own, None]) & mask).sum(axis=-1) / mask.sum(axis=-1)
-            for own, mask, plane in self._planes(samples)
-        ]
-        return np.concatenate(parts, axis=1)
+    def pooling(self, bands: Sequence[Band]) -> Pooling:
+        """Lay out the sums that `bootstrap` keeps of each sample."""
+        return Pooling(self._grid, self._blocks, self._reliable, bands)
 
     def _quantiles(self, samples: Floats, rng: np.random.Generator) -> Floats:
         """Summarise moduli as [draw, kind, scale, quantile], largest first.
@@ -73,7 +71,7 @@ class Simulator:
         does not grow with the sample.
         """
         parts = []
-        for _, mask, plane in self._planes(samples):
+        for mask, plane in self._planes(samples):
             moduli = np.stack([modulus(kind) for kind in plane if kind is not None], axis=1)
             moduli[~mask | np.isnan(moduli)] = 0
             moduli.sort(axis=-1)
@@ -111,16 +109,23 @@ class Simulator:
         values: Floats,
         equations: Sequence[Equation],
         levels: Floats,
+        pooling: Pooling,
         draws: int,
         context: Context,
-    ) -> Floats:
-        """Return the significant shares [draw, scale] of the sign-flipped data."""
+    ) -> Pooled:
+        """Measure the data, as sample 0, and then ``draws`` sign-flipped copies."""
+
+        def measure(samples: Floats) -> Floats:
+            planes = ((mask, plane.tested) for mask, plane in self._planes(samples))
+            return pooling.reduce(planes, levels)
 
         def draw_batch(rng: np.random.Generator, size: int) -> Floats:
-            return self.shares(flipped(rng, values, equations, size), levels)
+            return measure(flipped(rng, values, equations, size))
 
-        found = run_draws(context, draws, draw_batch, batch=self._batch(len(values)))
-        return found.reshape(draws, len(levels))
+        rows = [measure(values[None])]
+        if draws:
+            rows.append(run_draws(context, draws, draw_batch, batch=self._batch(len(values))))
+        return pooling.read(np.vstack(rows))
 
 
 def red_spectrum(coefficient: float, shock_variance: float, periods: Floats) -> Floats:
