@@ -40,18 +40,13 @@ def write_files(folder: Path) -> dict[str, tuple[Path, dict[str, Any]]]:
 def comparisons() -> Iterator[Comparison]:
     with tempfile.TemporaryDirectory() as folder:
         for task, (path, told) in write_files(Path(folder)).items():
-            exact = {"index_col": 0, "parse_dates": True, "float_precision": "round_trip"}
-            peer = partial(pd.read_csv, path, **exact, **told)
-            ours, our_seconds = _once(partial(load_dataset, path))
-            theirs, peer_seconds = _once(peer)
-            np.testing.assert_array_equal(ours.frame, theirs)
-            np.testing.assert_array_equal(ours.frame.index, theirs.index)
+            # pandas' default parser is its fastest, and may be out in the last digit.
+            peer = partial(pd.read_csv, path, index_col=0, parse_dates=True, **told)
+            ours, theirs = load_dataset(path).frame, peer()
+            np.testing.assert_allclose(ours, theirs, rtol=1e-15)
+            np.testing.assert_array_equal(ours.index, theirs.index)
+            del ours, theirs
+            our_seconds = best_time(partial(load_dataset, path), repeat=2)
+            peer_seconds = best_time(peer, repeat=2)
             name = f"Read {ROWS:,} rows by {COLUMNS} columns: {task}"
-            yield Comparison(name, "pandas.read_csv", our_seconds, peer_seconds)
-
-
-def _once(function: partial[Any]) -> tuple[Any, float]:
-    """Time one call and keep its result: a second call would add nothing but waiting."""
-    results = []
-    seconds = best_time(lambda: results.append(function()), repeat=1)
-    return results[0], seconds
+            yield Comparison(name, "pandas.read_csv", our_seconds, peer_seconds, target=0.5)

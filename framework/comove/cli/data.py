@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -19,24 +18,13 @@ def data() -> None:
     """Add, inspect, export and remove datasets."""
 
 
-class _WithReadSettings(click.Command):
-    """A command that also has a flag for each reading setting, made only when it is used."""
-
-    @cached_property
-    def _settings(self) -> list[click.Parameter]:
-        from comove.data.settings import ReadSettings
-
-        return flags.flags_of(ReadSettings)
-
-    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
-        return [*self._settings, *super().get_params(ctx)]
-
-
-@data.command(cls=_WithReadSettings)
+@data.command(cls=flags.WithReadSettings)
 @click.argument("name")
 @click.argument("files", nargs=-1, required=True, metavar="[NAME=]FILE...", type=click.Path())
 @click.option("--append", is_flag=True, help="Add these rows to those of the latest version.")
-@click.option("--dry-run", is_flag=True, help="Only print what was understood.")
+@click.option(
+    "--dry-run", is_flag=True, help="Store nothing, and give the reason for each decision."
+)
 @common.format_option
 def add(
     name: str, files: tuple[str, ...], append: bool, dry_run: bool, format: str, **arguments: Any
@@ -50,10 +38,12 @@ def add(
     comove data add world US=spx.csv JP=nikkei.csv --frequency monthly
     """
     from comove.data.loading import load_dataset
-    from comove.present.datasets import overview, statistics
+    from comove.present.datasets import decisions, overview, statistics
+    from comove.present.tables import render
     from comove.runs.sources import Source
 
-    dataset = load_dataset(list(files), **flags.given_options(arguments))
+    dataset = load_dataset(list(files), **flags.given_settings(arguments))
+    reasons = decisions(dataset)
     source = Source.new(common.open_database(), name, dataset, append=append)
     outcome = "Dry run: nothing was stored."
     if not dry_run:
@@ -65,7 +55,11 @@ def add(
     tell = console.say if format == "table" else console.remark
     for line in overview(name, dataset):
         tell(line)
-    console.show(statistics(dataset, moments=False), format)
+    console.show(statistics(dataset, moments=False, short=format == "table"), format)
+    if dry_run:
+        table = "".join(render(reasons, "table", console.terminal_width()))
+        for line in ("", *table.splitlines(), ""):
+            tell(line)
     for line in (*dataset.notes, outcome):
         tell(line)
 
@@ -95,7 +89,7 @@ def show(name: str, format: str) -> None:
     source = common.open_catalog().locate(name)
     if format == "table":
         console.say(*overview(source.version.reference if source.version else name, source.load()))
-    console.show(statistics(source.load()), format)
+    console.show(statistics(source.load(), short=format == "table"), format)
 
 
 @data.command()

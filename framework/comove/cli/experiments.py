@@ -9,18 +9,25 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from comove.cli import common, console
+from comove.cli import common, console, flags
 
 if TYPE_CHECKING:
     from comove.catalog import Catalog
     from comove.present.tables import Table
+    from comove.runs.sources import Files
 
 DEMO_DATA = "markets"
 _SUMMARY_ROWS = 40
 
 
-@click.command()
-@click.argument("dataset", shell_complete=common.complete_dataset)
+@click.command(cls=flags.WithReadSettings, epilog=flags.READING_HELP)
+@click.argument(
+    "data",
+    nargs=-1,
+    required=True,
+    metavar="DATASET | [NAME=]FILE...",
+    shell_complete=common.complete_dataset,
+)
 @click.option(
     "-o", "--output", type=common.FILE, default="report.html", show_default=True, help="The report."
 )
@@ -29,18 +36,23 @@ _SUMMARY_ROWS = 40
 @click.option("--bootstrap", type=click.IntRange(0), help="Draws, for every estimator with them.")
 @common.jobs_option
 @common.format_option
-def study(dataset: str, output: Path, bootstrap: int | None, format: str, **choices: Any) -> None:
+def study(
+    data: tuple[str, ...], output: Path, bootstrap: int | None, format: str, **choices: Any
+) -> None:
     """Run every estimator that applies, and write the report.
 
-    Columns that are positive throughout are taken as prices, and so in logs; --transform
-    COLUMN=none overrides that. Methods for pairs take the first column against each other one.
+    Columns that are positive throughout, and not evidently rates, are taken as prices, and so in
+    logs; --transform COLUMN=none or COLUMN=log overrides that. Methods for pairs take the first
+    column against each other one. Several files are joined as 'comove data add' joins them.
     """
     from comove.present.html import check_report_path
+    from comove.runs.sources import Files
 
     common.check_output(output)
     check_report_path(output)
     choices |= {} if bootstrap is None else {"bootstrap": bootstrap}
-    _study(common.open_catalog(), dataset, output, format, **choices)
+    files = Files(data, flags.given_settings(choices), choices["columns"])
+    _study(common.open_catalog(), files, output, format, **choices)
 
 
 @click.command()
@@ -56,7 +68,9 @@ def demo(folder: Path, jobs: int, format: str) -> None:
     console.remark(f'Next: comove --catalog "{location}" sql "select estimator, verdict from runs"')
 
 
-def _study(catalog: Catalog, dataset: str, output: Path, format: str, **choices: Any) -> None:
+def _study(
+    catalog: Catalog, dataset: str | Files, output: Path, format: str, **choices: Any
+) -> None:
     from comove.contract import ComoveError
     from comove.present.runs import narrow_verdict_table, verdict_row, verdict_table
     from comove.store.runs import read_conclusion

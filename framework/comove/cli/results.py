@@ -23,6 +23,7 @@ run_argument = click.argument("run_id", metavar="RUN", type=int)
 
 def print_run(catalog: Catalog, run: Run, format: str) -> None:
     """Print a run's summary; the warnings that it leaves out go to standard error."""
+    from comove.present.names import shorten
     from comove.present.runs import describe_run
     from comove.present.summary import summary
     from comove.present.tables import Table, json_rows, json_value
@@ -40,7 +41,8 @@ def print_run(catalog: Catalog, run: Run, format: str) -> None:
         console.say(f"Run {run.id}: {run.estimator} on {run.dataset.name} failed.", str(run.error))
     else:
         if format == "table":
-            where = f"dataset {run.dataset.reference}, transform {facts['transform']}"
+            transform = shorten(facts["transform"], result.sample.variables)
+            where = f"dataset {run.dataset.reference}, transform {transform}"
             console.say(f"Run {run.id}, on {where}")
         console.write(
             [summary(replace(result, warnings=()), format, console.terminal_width()), "\n"]

@@ -21,10 +21,13 @@ if TYPE_CHECKING:
 @common.jobs_option
 @common.format_option
 def _template(dataset: str, format: str, **arguments: Any) -> None:
+    from comove.runs.sources import Files
+
     catalog = common.open_catalog()
+    files = Files([dataset], flags.given_settings(arguments), arguments.get("columns"))
     options = flags.given_options(arguments)
     name = str(click.get_current_context().command.name)
-    run = catalog.run(name, dataset, options=options, **arguments)
+    run = catalog.run(name, files, options=options, **arguments)
     if run.reused:
         console.remark(f"Run {run.id} is stored already. Pass --force to compute it again.")
     print_run(catalog, run, format)
@@ -51,11 +54,12 @@ class _Estimators(click.Group):
         estimator = registry.estimator(cmd_name)
         model = estimator.options_model
         ours = flags.without_clashes(_template.params, model.model_fields)
-        return click.Command(
+        return flags.WithReadSettings(
             cmd_name,
             callback=_template.callback,
             params=[*flags.flags_of(model), *ours, debug_option()],
             help=f"{estimator.question}\n\n{estimator.reading}",
+            epilog=flags.READING_HELP,
             short_help=estimator.question,
         )
 

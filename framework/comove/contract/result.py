@@ -18,8 +18,10 @@ if TYPE_CHECKING:
 _UNITS = {
     "daily": "day",
     "weekly": "week",
+    "fortnightly": "fortnight",
     "monthly": "month",
     "quarterly": "quarter",
+    "half-yearly": "half-year",
     "annual": "year",
 }
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from comove.contract import DataError, row_name
-from comove.data.calendar import MONTHS_PER_ROW, infer_frequency
+from comove.data.calendar import LENIENT_FREQUENCIES, MONTHS_PER_ROW, infer_frequency
 from comove.data.settings import ReadSettings
 
-_FINE_TO_COARSE = ("intraday", "daily", "weekly", "monthly", "quarterly", "annual")
+_FINE_TO_COARSE = ("intraday", "daily", "weekly", "monthly", "quarterly", "half-yearly", "annual")
 _PERIODS = {"daily": "day", "weekly": "week", "monthly": "month"}
-_PERIODS |= {"quarterly": "quarter", "annual": "year"}
+_PERIODS |= {"quarterly": "quarter", "half-yearly": "half-year", "annual": "year"}
 
 
 def period_ends(index: pd.Index, frequency: str) -> pd.DatetimeIndex:
@@ -115,7 +115,8 @@ def combine(
             for name, frame in valued.items()
         )
         raise DataError(
-            f"The sources have no date in common: {spans}. Try --frequency or --align all."
+            f"The sources have no date in common: {spans}. Keep all their dates with --align all, "
+            "or line them up by longer periods with --frequency."
         )
     result: pd.DataFrame = joined[keep]
     notes.append(f"Kept the {len(result)} dates {rule}; --align chooses another rule.")
@@ -136,7 +137,7 @@ def _by_row(
         found = "; ".join(f"{x} has {len(f)} {frequencies[x]} rows" for x, f in frames.items())
         raise DataError(
             f"Sources without dates can only be joined row by row, but {found}. Give each dates "
-            "(--date-column), or the same rows and --undated."
+            "with --date-column, or the same rows."
         )
     notes.append("Joined the sources row by row, as they have no dates.")
     return pd.concat(list(frames.values()), axis=1)
@@ -147,10 +148,14 @@ def _same_stamps(
 ) -> Mapping[str, pd.DataFrame]:
     """Give equal periods equal stamps, or refuse frequencies that differ."""
     found = set(frequencies.values())
+    if found <= {"irregular", *LENIENT_FREQUENCIES}:
+        stamps = _outer([frame.iloc[:, :0] for frame in frames.values()]).index
+        if found != {"half-yearly"} or period_ends(stamps, "half-yearly").is_unique:
+            return frames
     if len(found) > 1:
         each = ", ".join(f"{name} is {frequency}" for name, frequency in frequencies.items())
         coarsest = [frequency for frequency in _FINE_TO_COARSE if frequency in found][-1]
-        advice = "monthly" if "irregular" in found or coarsest == "intraday" else coarsest
+        advice = "monthly" if found - set(_FINE_TO_COARSE) else coarsest
         raise DataError(
             f"The sources differ in frequency: {each}. Bring them to one, as with --frequency "
             f"{coarsest if coarsest in MONTHS_PER_ROW else advice}."

@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from comove.data.calendar import infer_frequency, iso_times
+from comove.data.reading.account import Decision
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +24,13 @@ class Dataset:
     frame : indexed by distinct times without a zone, or by row numbers from 0. NaN is missing.
     source : where it came from: file names without their folders, or a description.
     notes : what was understood, chosen or skipped in reading it.
+    decisions : each decision of the reader, with its reason.
     """
 
     frame: pd.DataFrame
     source: str = "frame"
     notes: tuple[str, ...] = ()
+    decisions: tuple[Decision, ...] = ()
 
     @cached_property
     def frequency(self) -> str:

@@ -8,22 +8,38 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from comove.contract import ComoveError, DataError, OptionError, unknown_name
 from comove.data.alignment import combine, fill_forward, resample
+from comove.data.clocks import on_one_clock
 from comove.data.dataset import Dataset
+from comove.data.names import full_names
+from comove.data.reading.account import Account
 from comove.data.reading.limits import check_shape
-from comove.data.reading.vocabulary import COUNTER_NAMES, IDENTIFIER_NAMES, TIME_NAMES, plain, tidy
+from comove.data.reading.vocabulary import (
+    COUNTER_NAMES,
+    IDENTIFIER_NAMES,
+    TIME_NAMES,
+    plain,
+    speaks_of_time,
+    tidy,
+)
 from comove.data.settings import ReadSettings
 
+if TYPE_CHECKING:
+    from comove.data.reading.series.naming import Offer
+
+_FLAGS_ARE_SHARED = (
+    " A flag applies to every source: if it suits only this one, add it alone and export it first."
+)
 _TELLING_NAMES = TIME_NAMES | COUNTER_NAMES | IDENTIFIER_NAMES
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Source:
     """A file or a frame, and the name that the user gave it."""
 
@@ -36,6 +52,16 @@ class _Source:
         return (
             tidy(self.content.name or self.content) if isinstance(self.content, Path) else "frame"
         )
+
+
+@dataclass(frozen=True)
+class _Surveyed:
+    """A source's variables, its title in messages, and what goes before names that clash."""
+
+    title: str
+    prefix: str
+    offer: Offer
+    account: Account
 
 
 def load_dataset(source: Any, **settings: Any) -> Dataset:
@@ -53,10 +79,17 @@ def load_dataset(source: Any, **settings: Any) -> Dataset:
         return Dataset(pd.DataFrame(source.to_numpy(np.float64), index, list(source), copy=True))
     chosen = ReadSettings.parse(settings)
     sources = _sources(source)
-    notes: list[str] = []
-    frames = _read_all(sources, chosen, notes)
+    surveyed = [_survey(item, sources, chosen) for item in sources]
+    chosen = chosen.model_copy(update={"columns": _asked_names(surveyed, chosen)})
+    frames = _read_all(surveyed, chosen)
+    notes = [
+        f"{item.title}: {note}" if len(sources) > 1 else note
+        for item in surveyed
+        for note in item.account.notes
+    ]
+    frames = _without_clashes(frames, {x.title: x.prefix for x in surveyed}, chosen, notes)
     if len(frames) > 1:
-        frame = combine(frames, chosen, notes)
+        frame = combine(_joinable(frames, surveyed, chosen, notes), chosen, notes)
     else:
         (frame,) = frames.values()
         if chosen.align == "fill":
@@ -65,7 +98,8 @@ def load_dataset(source: Any, **settings: Any) -> Dataset:
     if chosen.columns:
         frame = frame[list(dict.fromkeys(chosen.columns))]
     origins = ", ".join(dict.fromkeys(item.origin for item in sources))
-    return Dataset(frame, origins, tuple(dict.fromkeys(notes)))
+    decisions = dict.fromkeys(x for item in surveyed for x in item.account.decisions)
+    return Dataset(frame, origins, tuple(dict.fromkeys(notes)), tuple(decisions))
 
 
 def _is_clean(frame: pd.DataFrame) -> bool:
@@ -81,7 +115,9 @@ def _is_clean(frame: pd.DataFrame) -> bool:
         times = index.to_numpy().astype("datetime64[us]") if index.tz is None else None
         return times is not None and not index.hasnans and bool((times[1:] > times[:-1]).all())
     unnamed = isinstance(index, pd.RangeIndex) and index.name is None
-    return unnamed and not any(plain(name) in _TELLING_NAMES for name in names)
+    return unnamed and not any(
+        plain(name) in _TELLING_NAMES or speaks_of_time(name) for name in names
+    )
 
 
 def _sources(source: Any) -> list[_Source]:
@@ -89,7 +125,7 @@ def _sources(source: Any) -> list[_Source]:
         sources = [_source(item, tidy(label)) for label, item in source.items()]
     else:
         items = source if isinstance(source, list | tuple) else [source]
-        sources = [_source(*_labelled(item)) for item in items]
+        sources = [_source(*split_label(item)) for item in items]
     if not sources:
         raise OptionError("There are no data to read. Name at least one file.")
     for label, count in Counter(item.label for item in sources).items():
@@ -100,7 +136,7 @@ def _sources(source: Any) -> list[_Source]:
     return sources
 
 
-def _labelled(item: Any) -> tuple[Any, str | None]:
+def split_label(item: Any) -> tuple[Any, str | None]:
     """Split NAME=path, though both may hold "=" themselves, as in EURUSD=X.csv."""
     if not isinstance(item, str) or "=" not in item or _exists(item):
         return item, None
@@ -131,58 +167,88 @@ def _source(item: Any, label: str | None) -> _Source:
 
 
 @contextmanager
-def _errors_from(title: str | None) -> Iterator[None]:
+def _errors_from(title: str, *, several: bool) -> Iterator[None]:
     try:
         yield
     except ComoveError as error:
-        if title is None:
+        if not title:
             raise
-        raise type(error)(f"{title}: {error}") from error
+        alone = _FLAGS_ARE_SHARED if several and " --" in str(error) else ""
+        raise type(error)(f"{title}: {error}{alone}") from error
 
 
-def _read_all(
-    sources: list[_Source], settings: ReadSettings, notes: list[str]
-) -> dict[str, pd.DataFrame]:
-    """Read each source, at the frequency asked for, under a title that messages can use."""
+def _survey(item: _Source, sources: list[_Source], settings: ReadSettings) -> _Surveyed:
     # Imported late, as a clean frame needs neither Arrow nor the readers of workbooks.
-    from comove.data.reading.files import file_table
-    from comove.data.reading.frames import frame_table
-    from comove.data.reading.series import Naming, read_series
+    from comove.data.reading.pipeline import survey
+    from comove.data.reading.series.naming import Naming
 
-    several = len(sources) > 1
-    frames: dict[str, pd.DataFrame] = {}
-    stems: dict[str, str] = {}
-    offered: list[str] = []
-    for number, item in enumerate(sources, 1):
-        content, own = item.content, list[str]()
-        is_file = isinstance(content, Path)
-        title = item.origin if is_file else item.label or f"frame {number}"
-        stem = Path(title.removesuffix(".gz")).stem if is_file else title
-        if sum(other.origin == title for other in sources) > 1:
-            title, stem = f"{title} ({item.label or number})", f"{stem} {number}"
+    several, number = len(sources) > 1, sources.index(item) + 1
+    is_file = isinstance(item.content, Path)
+    title = item.origin if is_file else item.label or f"frame {number}"
+    stem = Path(title.removesuffix(".gz")).stem if is_file else title
+    if sum(other.origin == title for other in sources) > 1:
+        title, stem = f"{title} ({item.label or number})", f"{stem} {number}"
+    account = Account(title if is_file or several else "")
+    with _errors_from(account.source, several=several):
         naming = Naming(item.label, stem if several else None)
-        with _errors_from(title if is_file or several else None):
-            frame = read_series(
-                file_table(content, settings, own)
-                if isinstance(content, Path)
-                else frame_table(content, settings, own),
-                settings,
-                naming,
-                own,
-            )
-            if left := [x for x in naming.offered if settings.columns and x not in frame]:
-                own.append(f"Left out {len(left)} variable(s) that --columns does not name.")
-            if len(frame) and frame.isna().all(axis=None):
+        offer = survey(item.content, naming, settings, account)
+    return _Surveyed(title, item.label or stem, offer, account)
+
+
+def _asked_names(surveyed: list[_Surveyed], settings: ReadSettings) -> tuple[str, ...]:
+    """Spell out the names in ``--columns``, and refuse those that no source has."""
+    taken = [name for item in surveyed for name in item.offer.taken]
+    known = [*taken, *(name for item in surveyed for name in item.offer.spare)]
+    names = full_names(settings.columns, known)
+    for name in names:
+        if name not in known:
+            raise OptionError(unknown_name("column", name, taken or known))
+    return tuple(names)
+
+
+def _read_all(surveyed: list[_Surveyed], settings: ReadSettings) -> dict[str, pd.DataFrame]:
+    """Read each source's wanted variables, at the frequency asked for."""
+    from comove.data.reading.series.assembly import assemble
+
+    unmet = set(settings.columns).difference(*(item.offer.taken for item in surveyed))
+    frames = {}
+    for item in surveyed:
+        offer, account = item.offer, item.account
+        wanted = offer.taken
+        if settings.columns:
+            wanted = {x: place for x, place in wanted.items() if x in settings.columns}
+            if left := len(offer.taken) - len(wanted):
+                account.note(f"Left out {left} variable(s) that --columns does not name.")
+            wanted |= {x: place for x, place in offer.spare.items() if x in unmet}
+        if not wanted:
+            continue
+        with _errors_from(account.source, several=len(surveyed) > 1):
+            frame = assemble(offer, wanted, settings, account)
+            if frame.isna().all(axis=None):
                 raise DataError("Every value is missing. Check the file, and --missing.")
-            if len(frame):
-                frames[title] = resample(frame, settings, own) if settings.frequency else frame
-        stems[title] = item.label or stem
-        offered += naming.offered
-        notes += [f"{title}: {note}" if several else note for note in own]
-    for name in settings.columns:
-        if name not in offered:
-            raise OptionError(unknown_name("column", name, offered))
-    return _without_clashes(frames, stems, settings, notes)
+            if settings.frequency:
+                frame = resample(frame, settings, account.notes)
+        frames[item.title] = frame
+    return frames
+
+
+def _joinable(
+    frames: dict[str, pd.DataFrame],
+    surveyed: list[_Surveyed],
+    settings: ReadSettings,
+    notes: list[str],
+) -> dict[str, pd.DataFrame]:
+    """Refuse sources whose rows might be paired wrongly."""
+    roles = {item.title: item.offer.blocks[0] for item in surveyed if item.title in frames}
+    for title, own in roles.items():
+        if own.like_dates:
+            raise DataError(
+                f"{title}: Column '{own.like_dates}' looks like dates, but was not understood, so "
+                "the rows cannot be lined up. Pass --date-column and --date-format, or join the "
+                "sources row by row with --undated."
+            )
+    in_utc = {title for title, own in roles.items() if own.dates and own.dates.in_utc}
+    return frames if settings.frequency else on_one_clock(frames, in_utc, settings.timezone, notes)
 
 
 def _without_clashes(

@@ -15,8 +15,9 @@ from comove.contract import DataError, OptionError, row_name, rows_between, unkn
 from comove.contract.options import split_list
 from comove.contract.outputs import frozen
 from comove.contract.result import Sample
-from comove.data.calendar import find_gaps
+from comove.data.calendar import LENIENT_FREQUENCIES, find_gaps
 from comove.data.dataset import Dataset
+from comove.data.names import find_name, full_names
 
 TRANSFORMS = ("none", "log", "diff", "log-diff")
 Transform = str | Mapping[str, str] | Sequence[str] | None
@@ -50,6 +51,7 @@ class Selection:
         if isinstance(columns, str):
             columns = [columns] if columns in available else split_list(columns)
         chosen = [str(name) for name in (available if columns is None else columns)]
+        chosen = full_names(chosen, available)
         for name in (*chosen, *named):
             if name not in available:
                 raise OptionError(unknown_name("column", name, available))
@@ -91,9 +93,10 @@ def transforms_asked(transform: Transform, available: Sequence[str]) -> dict[str
         items = [str(item) for item in listed if item is not None]
     asked: dict[str | None, str] = {}
     for item in items:
-        is_one = item.rpartition("=")[0] in available
+        is_one = find_name(item.rpartition("=")[0], available) is not None
         for part in [item] if is_one else _SEVERAL.split(item):
             column, is_named, kind = part.rpartition("=")
+            column = find_name(column, available) or column
             if kind not in TRANSFORMS:
                 raise OptionError(unknown_name("transform", kind, TRANSFORMS))
             if is_named and column not in available:
@@ -201,7 +204,7 @@ def _check_gaps(
     if not gaps.size:
         return
     where = f"between {row_name(index, gaps[0])} and {row_name(index, gaps[0] + 1)}"
-    if not selection.close_gaps:
+    if not selection.close_gaps and frequency not in LENIENT_FREQUENCIES:
         raise DataError(
             f"The {frequency} sample has a gap {where} ({gaps.size} gap(s) in all). {_GAP_REMEDY}"
         )

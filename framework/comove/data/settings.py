@@ -19,6 +19,8 @@ _NAMED_MARKS = {
     "none": "",
 }
 
+Layout = Literal["wide", "long", "dates-as-columns", "side-by-side", "year-by-period"]
+
 
 class ReadSettings(Options):
     """How to read, combine and resample data. What is left out is worked out from the data."""
@@ -54,10 +56,10 @@ class ReadSettings(Options):
     last_row: int | None = Field(
         default=None, ge=1, description="The last row to read, from 1. Later rows are skipped."
     )
-    layout: Literal["wide", "long", "dates-as-columns", "side-by-side"] | None = Field(
+    layout: Layout | None = Field(
         default=None,
         description="A column for each variable, a row for each value, a row for each variable, "
-        "or blocks with their own dates.",
+        "blocks with their own dates, or a row for each year and a column for each period.",
     )
     name_column: tuple[str, ...] = Field(
         default=(), description="The column(s) that name the variables, if the layout is not wide."
@@ -74,7 +76,7 @@ class ReadSettings(Options):
     date_format: str | None = Field(
         default=None,
         description="A strptime format such as %d%m%Y, or excel, excel-1904, unix, unix-ms, "
-        "year.month, year.quarter or decimal-year.",
+        "unix-us, unix-ns, stata-month, stata-quarter, year.month, year.quarter or decimal-year.",
     )
     last_year: int | None = Field(
         default=None,
@@ -83,14 +85,16 @@ class ReadSettings(Options):
         description="The latest year that a two-digit year can stand for.",
     )
     timezone: str | None = Field(
-        default=None, description="The zone, such as Asia/Tokyo, to express times with zones in."
+        default=None,
+        description="A zone, such as Asia/Tokyo: that of times without one, and the one to "
+        "express other times in.",
     )
     undated: bool = Field(
         default=False, description="Look for no dates: keep the rows in the order given."
     )
-    frequency: Literal["daily", "weekly", "monthly", "quarterly", "annual"] | None = Field(
-        default=None, description="Resample to this frequency."
-    )
+    frequency: (
+        Literal["daily", "weekly", "monthly", "quarterly", "half-yearly", "annual"] | None
+    ) = Field(default=None, description="Resample to this frequency.")
     aggregate: Literal["last", "mean"] = Field(
         default="last", description="The value that stands for a period in resampling."
     )

@@ -7,9 +7,10 @@ import numpy as np
 from comove.contract import row_name
 from comove.data.calendar import find_gaps
 from comove.data.dataset import Dataset
+from comove.data.names import short_names
 from comove.present.tables import Table
 
-_GAPS_LISTED = 5
+_GAPS_LISTED, _NAMES_LISTED = 5, 12
 _SPAN = ("variable", "frequency", "first", "last", "count", "missing", "gaps")
 _MOMENTS = ("mean", "std", "median", "skewness", "kurtosis", "min", "max")
 
@@ -25,16 +26,21 @@ def overview(name: str, dataset: Dataset) -> list[str]:
     gaps = find_gaps(index, dataset.frequency)
     spans = [f"{row_name(index, at)} to {row_name(index, at + 1)}" for at in gaps[:_GAPS_LISTED]]
     more = f"; and {len(gaps) - len(spans)} more" if len(gaps) > len(spans) else ""
-    return [*lines, f"Gaps in the calendar: {'; '.join(spans) or 'none'}{more}"]
+    short = [
+        f"{form} is short for: {name}" for name, form in short_names(dataset.frame.columns).items()
+    ]
+    if len(short) > _NAMES_LISTED:
+        short[_NAMES_LISTED:] = ["'comove data show --format csv' gives every name in full."]
+    return [*lines, *short, f"Gaps in the calendar: {'; '.join(spans) or 'none'}{more}"]
 
 
-def statistics(dataset: Dataset, *, moments: bool = True) -> Table:
+def statistics(dataset: Dataset, *, moments: bool = True, short: bool = False) -> Table:
     """Describe each variable.
 
     ``gaps`` counts the skips between its first and last value. Skewness and excess kurtosis are
-    the bias-corrected sample values.
+    the bias-corrected sample values. ``short`` is for people, who get long names shortened.
     """
-    rows = []
+    rows, forms = [], short_names(dataset.frame.columns) if short else {}
     for name, column in dataset.frame.items():
         present = column.dropna()
         index = present.index
@@ -43,8 +49,26 @@ def statistics(dataset: Dataset, *, moments: bool = True) -> Table:
             gaps = int((np.diff(np.flatnonzero(column.notna())) > 1).sum())
         else:
             gaps = len(find_gaps(index, dataset.frequency))
-        row = [name, dataset.frequency, *ends, len(present), len(column) - len(present), gaps]
+        row = [
+            forms.get(str(name), name),
+            dataset.frequency,
+            *ends,
+            len(present),
+            len(column) - len(present),
+            gaps,
+        ]
         if moments:
             row += present.agg(["mean", "std", "median", "skew", "kurt", "min", "max"]).tolist()
         rows.append(row)
     return Table((*_SPAN, *_MOMENTS) if moments else _SPAN, rows)
+
+
+def decisions(dataset: Dataset) -> Table:
+    """List what the reader decided, each time with its reason."""
+    rows = [
+        (item.source, item.subject, item.choice, f"{item.why.label}: {item.why.value}")
+        for item in dataset.decisions
+    ]
+    if len({item.source for item in dataset.decisions}) > 1:
+        return Table(("source", "decision", "choice", "reason"), rows)
+    return Table(("decision", "choice", "reason"), [row for _, *row in rows])

@@ -19,6 +19,7 @@ from matplotlib.text import Text
 from comove import atomic, plotting
 from comove.contract import OptionError, Result, unknown_name
 from comove.contract.records import Record, key_of
+from comove.present.names import with_short_names
 from comove.present.text import for_xml, printable
 from comove.registry import Registry
 
@@ -54,6 +55,7 @@ def new_figure(title: str) -> Figure:
 
 def draw(result: Result, registry: Registry, series: str | None = None) -> Figure:
     """Draw a result, or only its series, surface or curve called ``series``."""
+    result = with_short_names(result)
     variables = textwrap.shorten(", ".join(result.sample.variables), 70, placeholder=" ...")
     title = f"{result.estimator} on {variables}: {result.verdict}"
     with styled():

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from comove.contract import Options, Result
 from comove.contract.errors import listed
+from comove.present.names import with_short_names
 from comove.present.tables import Table
 from comove.registry import Registry
 from comove.store.runs import Run
@@ -43,6 +44,7 @@ def verdict_row(run: Run, result: Result, registry: Registry) -> VerdictRow:
     """Return one line of `verdict_table`."""
     estimator = registry.estimators.get(result.estimator)
     untested = result.hypothesis is not None and not result.calibrated
+    result = with_short_names(result)
     return VerdictRow(
         run.id,
         run.estimator,

@@ -13,6 +13,7 @@ import numpy as np
 from comove.contract import OptionError, Result, unknown_name
 from comove.contract.errors import listed
 from comove.contract.records import HypothesisTest, Parameter
+from comove.present.names import with_short_names
 from comove.present.tables import Estimate, Table, display, render
 from comove.present.text import for_latex, for_markdown, printable
 
@@ -25,7 +26,7 @@ _WRAP = 100
 
 def heading(result: Result) -> str:
     """Name the method, the variables and the span."""
-    sample = result.sample
+    sample = with_short_names(result).sample
     text = f"{result.estimator} on {listed(sample.variables)}"
     if not sample.t.size:
         return text
@@ -42,7 +43,7 @@ def verdict_lines(result: Result) -> list[str]:
 
 def verdict_parts(result: Result) -> list[tuple[str, str]]:
     """Return each of `verdict_lines` after its kind."""
-    basis = ""
+    result, basis = with_short_names(result), ""
     if result.p_value is not None:
         kind = "bootstrap" if result.calibrated else "uncalibrated"
         basis = f" ({kind} p = {result.p_value:.3g}; null: {result.hypothesis})"
@@ -57,6 +58,7 @@ def verdict_parts(result: Result) -> list[tuple[str, str]]:
 
 def tables(result: Result) -> list[Table]:
     """Return the tests, the parameters in their natural shapes, and the episodes."""
+    result = with_short_names(result)
     records, found = result.records, []
     if records.tests:
         found.append(_test_table(result))
@@ -93,7 +95,7 @@ def summary(
     }
     if format not in escapes:
         raise OptionError(unknown_name("format of summary", format, escapes))
-    escape = escapes[format]
+    escape, result = escapes[format], with_short_names(result)
     gap = "\n" if format == "table" else "\n\n"
     blocks = [
         gap.join(map(escape, [heading(result), *verdict_lines(result)])),

@@ -11,6 +11,7 @@ from comove import plotting
 from comove.contract import Result
 from comove.contract.records import Records
 from comove.present.figures import new_figure, styled
+from comove.present.names import with_short_names
 from comove.registry import Registry
 
 MOST_PANELS = 30
@@ -31,7 +32,7 @@ def track_of(result: Result, registry: Registry) -> Result | None:
 def timeline(tracks: Sequence[Result]) -> Figure:
     """Draw the tracks. Dated and undated ones cannot share an axis, so dated ones win."""
     drawn = [track for track in tracks if track.sample.time is not None] or list(tracks)
-    drawn = drawn[:MOST_PANELS]
+    drawn = [with_short_names(track) for track in drawn[:MOST_PANELS]]
     left_out = f" ({len(drawn)} of {len(tracks)} runs)" if len(drawn) < len(tracks) else ""
     with styled():
         figure = new_figure(f"When do they move together?{left_out}")

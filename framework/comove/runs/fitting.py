@@ -31,6 +31,7 @@ from comove.contract.result import unit_of
 from comove.contract.validation import validate
 from comove.data.coverage import covering
 from comove.data.dataset import Dataset
+from comove.data.names import in_full
 from comove.data.selection import Prepared, Selection, prepare
 from comove.registry import Registry, installed
 from comove.runs.cautions import data_cautions, with_data_doubts
@@ -63,7 +64,10 @@ class Request:
         if not isinstance(seed, Integral) or not 0 <= int(seed) <= MAX_SEED:
             raise OptionError(f"The seed must be a whole number from 0 to 2^63 - 1, not {seed!r}.")
         parsed = estimator.options_model.parse(options)
-        named = parsed.named_columns()
+        if not set(named := parsed.named_columns()) <= set(available):
+            spelled = {name: in_full(value, named, available) for name, value in parsed}
+            parsed = parsed.model_copy(update=spelled)
+            named = parsed.named_columns()
         selection = Selection.resolve(available, named=named, **choices)
         _check_columns(estimator, [name for name in selection.columns if name not in named])
         return cls(estimator, parsed, selection, int(seed))

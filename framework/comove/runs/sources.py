@@ -3,20 +3,55 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import Connection
 
-from comove.contract import OptionError, unknown_name
+from comove.contract import ComoveError, DataError, OptionError, unknown_name
+from comove.contract.options import split_list
 from comove.data.appending import appended
 from comove.data.dataset import Dataset
-from comove.data.loading import load_dataset
+from comove.data.loading import load_dataset, split_label
+from comove.data.names import find_name, full_names
 from comove.registry import Registry
 from comove.store import datasets
 from comove.store.database import Database
 from comove.store.datasets import DatasetVersion
+
+_FILES_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Files:
+    """What a command was given as its data, with the flags for reading them if they are files."""
+
+    names: Sequence[str]
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    columns: str | None = None
+
+    def __fspath__(self) -> str:
+        """The first name, so that this can stand wherever the path of data does."""
+        return self.names[0]
+
+    def read(self) -> tuple[Dataset, bool]:
+        """Read every variable or, failing that, only ``columns``. Say whether it was every one."""
+        try:
+            dataset = load_dataset(list(self.names), **self.settings)
+        except DataError:
+            if not self.columns:
+                raise
+        else:
+            if not self.columns or _has_all(list(dataset.frame.columns), self.columns):
+                return dataset, True
+        return load_dataset(list(self.names), columns=self.columns, **self.settings), False
+
+
+def _has_all(available: list[str], columns: str) -> bool:
+    asked = [columns] if find_name(columns, available) else split_list(columns)
+    return set(full_names(asked, available)) <= set(available)
 
 
 @dataclass
@@ -51,26 +86,45 @@ class Source:
     def locate(
         cls, database: Database, registry: Registry, reference: str | os.PathLike[str]
     ) -> Source:
-        """Find a dataset, and write nothing. A file is named after its stem."""
+        """Find a dataset, and write nothing. Files are named after their stems."""
         if not isinstance(reference, str | os.PathLike):
             raise OptionError(
                 f"Name the dataset; a {type(reference).__name__} will not do here. Register it "
                 "first with add_dataset, or use comove.fit."
             )
-        name, known = os.fspath(reference), []
+        files = reference if isinstance(reference, Files) else Files([os.fspath(reference)])
+        name = files.names[0]
+        if len(files.names) == 1:
+            named = cls._named(database, registry, name)
+            if named and not files.settings:
+                return named
+            # Path.is_file raises on a very long name.
+            if not os.path.isfile(split_label(name)[0]):  # noqa: PTH113
+                raise (
+                    _not_for_datasets(name, files) if named else _unknown(database, registry, name)
+                )
+        try:
+            dataset, whole = files.read()
+        except ComoveError as error:
+            if files is reference or " --" not in str(error):
+                raise
+            hint = "The flags are those of 'comove data add', and keywords of add_dataset."
+            raise type(error)(f"{error} {hint}") from error
+        labelled = [split_label(each) for each in files.names]
+        stem = "-".join(label or Path(path).stem for path, label in labelled[:_FILES_NAMED])
+        as_it_is = whole and not files.settings and labelled == [(name, None)]
+        return cls.new(database, _free_name(database, registry, stem, dataset, as_it_is), dataset)
+
+    @classmethod
+    def _named(cls, database: Database, registry: Registry, name: str) -> Source | None:
         if database.revision() is not None:
             with database.reading() as connection:
                 if versions := datasets.versions(connection, name):
                     columns = list(datasets.variables(connection, versions[-1]))
                     return cls(database, versions[-1].name, columns, versions[-1])
-                known = datasets.names(connection)
         if name in registry.examples:
             return cls.new(database, name, load_example(registry, name))
-        if os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a very long name)
-            dataset = load_dataset(Path(name))
-            return cls.new(database, _free_name(database, registry, Path(name), dataset), dataset)
-        choices = unknown_name("dataset", name, dict.fromkeys([*known, *registry.examples]))
-        raise OptionError(f"{choices} There is no file of that name either.")
+        return None
 
     @property
     def content_hash(self) -> str:
@@ -112,6 +166,23 @@ class Source:
             self.dataset = appended(stored, self.new_rows, f"'{last.reference}'")
 
 
+def _unknown(database: Database, registry: Registry, name: str) -> OptionError:
+    known = []
+    if database.revision() is not None:
+        with database.reading() as connection:
+            known = datasets.names(connection)
+    choices = unknown_name("dataset", name, dict.fromkeys([*known, *registry.examples]))
+    return OptionError(f"{choices} There is no file of that name either.")
+
+
+def _not_for_datasets(name: str, files: Files) -> OptionError:
+    flag = f"--{next(iter(files.settings)).replace('_', '-')}"
+    return OptionError(
+        f"{flag} is for reading files, and '{name}' is a dataset. Leave the flag out, or name a "
+        f"file; 'comove data export {name} -o data.csv' writes one."
+    )
+
+
 def _nothing_to_append_to(name: str, known: Sequence[str]) -> OptionError:
     return OptionError(
         f"{unknown_name('dataset', name, known)} Add its first rows without --append."
@@ -126,9 +197,14 @@ def _shorter_note(version: DatasetVersion, last: DatasetVersion) -> str:
     )
 
 
-def _free_name(database: Database, registry: Registry, path: Path, dataset: Dataset) -> str:
-    """Name a file after its stem, with a number if other data have that name."""
-    name, number, exists = path.stem, 1, database.revision() is not None
+def _free_name(
+    database: Database, registry: Registry, stem: str, dataset: Dataset, as_it_is: bool
+) -> str:
+    """Name files after their stem, with a number if other data have that name.
+
+    A changed file makes a new version of its dataset, but one that is read in another way does not.
+    """
+    name, number, exists = stem, 1, database.revision() is not None
     while True:
         versions = []
         if exists:
@@ -137,12 +213,12 @@ def _free_name(database: Database, registry: Registry, path: Path, dataset: Data
         if not versions and name not in registry.examples:
             return name
         if any(
-            dataset.source == v.source or dataset.content_hash == v.content_hash
+            (as_it_is and dataset.source == v.source) or dataset.content_hash == v.content_hash
             for v in versions[-1:]
         ):
             return name
         number += 1
-        name = f"{path.stem}-{number}"
+        name = f"{stem}-{number}"
 
 
 def load_example(registry: Registry, name: str) -> Dataset:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,6 +17,8 @@ from comove.contract import (
 from comove.contract.errors import listed
 from comove.contract.options import split_list
 from comove.data.coverage import covering
+from comove.data.dataset import Dataset
+from comove.data.nature import find_bars, is_rate
 from comove.data.selection import Selection, Transform, prepare, transforms_asked
 from comove.registry import EstimatorLike, Registry
 from comove.runs import batch
@@ -71,6 +73,7 @@ def plan_study(
         "close_gaps": close_gaps,
     }
     plain = Selection.resolve(source.columns, **choices)
+    plain, about_prices = _without_companions(dataset, plain, asked=columns is not None)
     chosen, skipped = _chosen(registry, estimators, len(plain.columns))
     left_out: tuple[str, ...] = ()
     if len(plain.columns) > MAX_COLUMNS:
@@ -78,7 +81,8 @@ def plan_study(
         plain, left_out = covering(dataset, plain, least)
     prepared = prepare(dataset, plain)
     positive = [name for name in plain.columns if (prepared.frame[name] > 0).all()]
-    levels = _levels(source.columns, plain.columns, positive, transform)
+    rates = [name for name in positive if is_rate(name, prepared.frame[name])]
+    levels = _levels(source.columns, plain.columns, set(positive) - set(rates), transform)
     prepare(dataset, replace(plain, transforms=tuple(levels.values())))
     offered = {
         name for each in registry.estimators.values() for name in each.options_model.model_fields
@@ -88,7 +92,11 @@ def plan_study(
             raise OptionError(
                 unknown_name("option", name, [*sorted(offered), *CHOICES, "estimators", "jobs"])
             )
-    planned, said, rows = [], [*left_out, *prepared.notes, _logs_note(levels)], len(prepared.frame)
+    planned, said, rows = (
+        [],
+        [*about_prices, *left_out, *prepared.notes, _logs_note(levels, rates)],
+        len(prepared.frame),
+    )
     for estimator in chosen:
         needs, fields = estimator.needs, estimator.options_model.model_fields
         own = {name: value for name, value in options.items() if name in fields}
@@ -133,6 +141,30 @@ def conclude(database: Database, study: Study, tally: batch.Tally) -> Study:
     return replace(study, run_ids=tuple(done), skipped=tuple(skipped), failed=tuple(failed))
 
 
+def _without_companions(
+    dataset: Dataset, selection: Selection, *, asked: bool
+) -> tuple[Selection, list[str]]:
+    """Keep only the closes of a table of prices, unless the user ``asked`` for its columns."""
+    bars = find_bars(dataset.frame[list(selection.columns)])
+    if bars is None:
+        return selection, []
+    whose = "one market" if len(bars.closes) == 1 else f"{len(bars.closes)} markets"
+    note = (
+        f"These are the open, high, low and close of {whose}, which move together by construction"
+    )
+    if asked:
+        return selection, [f"{note}: cointegration among them is no finding."]
+    note += f". Took {listed(bars.closes)}, and left out {listed(bars.companions)}"
+    kept = [name for name in selection.columns if name not in bars.companions]
+    more = (
+        " To compare markets, give a file for each: comove study A=a.csv B=b.csv"
+        if len(kept) == 1
+        else ""
+    )
+    narrowed = replace(selection, columns=tuple(kept), transforms=("none",) * len(kept))
+    return narrowed, [f"{note}; --columns chooses others.{more}"]
+
+
 def _chosen(
     registry: Registry, asked: EstimatorLike | Iterable[EstimatorLike], columns: int
 ) -> tuple[list[Estimator], list[str]]:
@@ -167,12 +199,12 @@ def _study_options(estimator: Estimator, rows: int, columns: int) -> dict[str, A
 
 
 def _levels(
-    available: Sequence[str], columns: Sequence[str], positive: Sequence[str], given: Transform
+    available: Sequence[str], columns: Sequence[str], prices: Set[str], given: Transform
 ) -> dict[str, str]:
     """Say of each column whether its level is its log or itself."""
     asked = transforms_asked(given, available)
     levels = {
-        name: asked.get(name, asked.get(None, "log" if name in positive else "none"))
+        name: asked.get(name, asked.get(None, "log" if name in prices else "none"))
         for name in columns
     }
     if not set(levels.values()) <= {"log", "none"}:
@@ -180,11 +212,15 @@ def _levels(
     return levels
 
 
-def _logs_note(levels: Mapping[str, str]) -> str:
+def _logs_note(levels: Mapping[str, str], rates: Sequence[str]) -> str:
     logged = listed([name for name, kind in levels.items() if kind == "log"])
-    plain = listed([name for name, kind in levels.items() if kind == "none"])
+    rated = listed([name for name in rates if levels[name] == "none"])
+    plain = listed([name for name, kind in levels.items() if kind == "none" and name not in rates])
     sentences = [
         f"Taken as prices, and so in logs: {logged}." if logged else "",
+        f"Taken as rates, without logs (--transform COLUMN=log takes them): {rated}."
+        if rated
+        else "",
         f"Taken as they are: {plain}." if plain else "",
         "For a rate, or a series that is in logs already, pass --transform COLUMN=none."
         if logged

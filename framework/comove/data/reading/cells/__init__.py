@@ -1,0 +1,1 @@
+"""Columns of cells, and how they are read as numbers and dates."""

@@ -1,0 +1,1 @@
+"""Stage 1: from bytes to a grid of cells, with one module for each format."""

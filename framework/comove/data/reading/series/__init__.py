@@ -1,0 +1,1 @@
+"""Stage 4: from columns with roles to named series."""

@@ -1,0 +1,45 @@
+"""Results as people see them: with short forms for long names."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from comove.contract import Result
+from comove.data.names import short_names
+
+_WORDED = ("records", "conclusion", "finding", "headline_label", "hypothesis", "doubts", "warnings")
+
+
+def _shortener(short: dict[str, str]) -> Callable[[str], str]:
+    long = re.compile("|".join(map(re.escape, sorted(short, key=len, reverse=True))))
+    return lambda text: long.sub(lambda found: short[found[0]], text) if short else text
+
+
+def shorten(text: str, names: Sequence[str]) -> str:
+    """Shorten the long ones of these names in a text."""
+    return _shortener(short_names(names))(text)
+
+
+def with_short_names(result: Result) -> Result:
+    """Return the result with each long name shortened wherever it stands. It is not for storing."""
+    short = short_names(result.sample.variables)
+    if not short:
+        return result
+    in_text = _shortener(short)
+
+    def shortened(value: Any) -> Any:
+        if isinstance(value, str):
+            return in_text(value)
+        if isinstance(value, tuple):
+            return getattr(value, "_make", tuple)(map(shortened, value))
+        return value
+
+    return replace(
+        result,
+        sample=replace(result.sample, variables=shortened(result.sample.variables)),
+        options={name: shortened(value) for name, value in result.options.items()},
+        **{name: shortened(getattr(result, name)) for name in _WORDED},
+    )
