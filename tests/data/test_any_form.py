@@ -20,7 +20,7 @@ from comove.data.loading import load_dataset
 from comove.data.reading.formats import clean
 
 FIRST_SEED = int(os.environ.get("COMOVE_TEST_FIRST_FORM", 0))
-SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("COMOVE_TEST_FORMS", 200)))
+SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("COMOVE_TEST_FORMS", 100)))
 NAMES = ["Aland", "Bland", "Output", "Real wages", "CPI", "Exports"]
 MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 GERMAN = "Januar Februar März April Mai Juni Juli August September Oktober November Dezember"

@@ -11,6 +11,7 @@ from comove.cli import cli
 from comove.data.loading import load_dataset
 from comove.data.names import find_name, full_names, short_names
 from comove.data.nature import find_bars, is_rate
+from comove.runs.study import plan_study
 from refusals import REFUSED, first_remedy
 from support import walks
 
@@ -31,7 +32,7 @@ def bars(seed, rows=120):
     return pd.DataFrame(prices, pd.bdate_range("2020-01-01", periods=rows, name="Date")).round(2)
 
 
-@pytest.mark.parametrize("name", ["day or month", "crsp_long.csv", "last_row_twice.csv"])
+@pytest.mark.parametrize("name", ["day or month", "newest row twice", "two words"])
 @pytest.mark.parametrize("words", [["run", "unit-root"], ["study", "--estimators", "unit-root"]])
 def test_a_remedy_for_reading_works_on_run_and_study(command, write, name, words):
     path = write(REFUSED[name])
@@ -58,25 +59,30 @@ def test_a_file_read_in_another_way_does_not_replace_its_dataset(command):
     assert "is a dataset" in command("run", "johansen", "a", "--frequency", "annual").output
 
 
-def studied(command, *arguments):
-    result = command("study", *arguments, "--estimators", "unit-root,johansen", *QUICK)
-    assert result.exit_code == 0, result.output
-    return result.output
+def planned(path, **choices):
+    """What a study of a file says that it will do."""
+    with comove.Catalog("c.sqlite") as catalog:
+        source, estimators = catalog.locate(path), "unit-root,johansen"
+        _, study = plan_study(source, catalog.registry, estimators=estimators, **choices)
+    return "\n".join([*study.choices, *study.skipped])
 
 
 def test_a_study_of_several_files(command):
     bars(0).to_csv("a.csv")
     bars(1).to_csv("b.csv")
-    assert "johansen: logs of US, b" in studied(command, "US=a.csv", "b.csv", "--align", "fill")
+    result = command(
+        "study", "US=a.csv", "b.csv", "--align", "fill", "--estimators", "johansen", *QUICK
+    )
+    assert result.exit_code == 0 and "johansen: logs of US, b" in result.output
 
 
 @pytest.mark.parametrize("header", [True, False])
 def test_a_study_of_one_stock_says_what_the_file_is(command, header):
     bars(0).to_csv("a.csv", header=header)
-    output = studied(command, "a.csv")
+    output = planned("a.csv")
     assert "open, high, low and close of one market" in output
     assert f"unit-root: logs of {'Close' if header else 'column 5'}\n" in output
-    assert "rank" not in output
+    assert "johansen: It needs 2 columns" in output
 
 
 def test_other_series_are_not_taken_for_bars():
@@ -91,8 +97,8 @@ def test_other_series_are_not_taken_for_bars():
 
 def test_a_study_takes_no_logs_of_rates(command):
     (walks(0) / [1, 30]).set_axis(["SP500", "GS10"], axis=1).to_csv("a.csv")
-    assert "in logs: SP500. Taken as rates" in studied(command, "a.csv")
-    assert "in logs: SP500, GS10." in studied(command, "a.csv", "--transform", "GS10=log")
+    assert "in logs: SP500. Taken as rates" in planned("a.csv")
+    assert "in logs: SP500, GS10." in planned("a.csv", transform="GS10=log")
 
 
 def test_what_is_evidently_a_rate():

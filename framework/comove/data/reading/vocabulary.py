@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 
+@lru_cache(maxsize=4096)
 def plain(name: str) -> str:
     """Reduce a name to lower-case words without accents: ``Adj. Close*`` is ``adj close``."""
     letters = (c for c in unicodedata.normalize("NFD", name) if not unicodedata.combining(c))

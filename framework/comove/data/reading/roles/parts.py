@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from comove.contract import DataError
 from comove.data.reading import vocabulary as words
-from comove.data.reading.cells.column import EMPTY, Column, Texts, matches, probe
+from comove.data.reading.cells.column import EMPTY, WORD, Column, Texts, matches, probe
 from comove.data.reading.cells.periods import (
     WHOLE_YEAR,
     YEAR,
@@ -95,7 +95,7 @@ def _joined(pieces: list[Texts], between: str) -> Texts:
 
 def split_year_and_period(column: Column) -> list[Column] | None:
     """Split one column like 2019, Jan, Feb or 2019 Jan, Feb, Mar into years and periods."""
-    if column.written is None or len(pc.unique(probe(column.texts))) > 5 * _MOST_SPELLINGS:
+    if not column.count(WORD) or len(pc.unique(probe(column.texts))) > 5 * _MOST_SPELLINGS:
         return None
     codes, texts = column.distinct()
     bare = np.array([named_period(x) is not None or x.lower() in words.ROMAN for x in texts])
