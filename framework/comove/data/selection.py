@@ -109,8 +109,13 @@ def transforms_asked(transform: Transform, available: Sequence[str]) -> dict[str
     return asked
 
 
-def prepare(dataset: Dataset, selection: Selection) -> Prepared:
-    """Cut out, check and transform the sample. Every row left out is accounted for in a note."""
+def prepare(
+    dataset: Dataset, selection: Selection, flags: Mapping[str, str] | None = None
+) -> Prepared:
+    """Cut out, check and transform the sample. Every row left out is accounted for in a note.
+
+    ``flags`` holds the option that names a column, where that is not ``--columns``.
+    """
     whole = dataset.frame
     period = rows_between(whole.index, selection.start, selection.end)
     t = np.arange(len(whole))[period]
@@ -127,9 +132,10 @@ def prepare(dataset: Dataset, selection: Selection) -> Prepared:
     values = _transformed(values, whole.index[t], selection)
     t = t[len(t) - len(values) :]
     if len(values) > 1 and (flat := np.flatnonzero(np.ptp(values, axis=0) == 0)).size:
+        name = selection.columns[flat[0]]
+        remedy = f"out of {flags[name]}" if flags and name in flags else "out with --columns"
         raise DataError(
-            f"Column '{selection.columns[flat[0]]}' is constant over the sample, so it tells "
-            "nothing. Leave it out with --columns."
+            f"Column '{name}' is constant over the sample, so it tells nothing. Leave it {remedy}."
         )
     times = None if dataset.times is None else dataset.times[t]
     sample = Sample(selection.columns, dataset.frequency, frozen(t, np.int64), times)

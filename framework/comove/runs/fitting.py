@@ -178,12 +178,17 @@ def compute(
 
 def _prepared(request: Request, dataset: Dataset) -> tuple[Request, Prepared]:
     """Cut out the sample. The request comes back with the columns that are in it."""
-    needs = request.estimator.needs
+    needs, named = request.estimator.needs, request.options.named_columns()
+    flags = {
+        column: f"--{option.replace('_', '-')}"
+        for option, value in request.options
+        for column in named
+        if column in (value if isinstance(value, tuple) else (value,))
+    }
     if not needs.wide:
-        return request, prepare(dataset, request.selection)
-    named = request.options.named_columns()
+        return request, prepare(dataset, request.selection, flags)
     selection, left_out = covering(dataset, request.selection, needs.min_columns, named)
-    prepared = prepare(dataset, selection)
+    prepared = prepare(dataset, selection, flags)
     notes = (*left_out, *prepared.notes)
     return replace(request, selection=selection), prepared._replace(notes=notes)
 

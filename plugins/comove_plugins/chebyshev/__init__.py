@@ -33,7 +33,8 @@ class Chebyshev(Estimator):
     needs = Needs(min_rows=20)
     timeline = "spread"
     checks = ALL_CHECKS
-    drawn_outputs = ("selected_rank", "constancy_under_rank")
+    # Version 1 gave a half-life that took no account of trends or overshooting.
+    drawn_outputs = ("selected_rank", "constancy_under_rank", "half_life")
     check_options = (
         {"bootstrap": 19},
         {"bootstrap": 0, "lags": 1, "order": 2, "rank": 1, "varying_intercept": True},
@@ -52,7 +53,8 @@ class Chebyshev(Estimator):
         lags = most_lags(options.lags, rows)
         order = options.order if isinstance(options.order, int) else options.max_order
         lags, order = (min(count, rows // columns) for count in (lags, order))
-        return 8 * rows * (14 * (columns + 1) * (lags + order + 3) + (lags + 1) * order)
+        regressors = (columns + 1) * (lags + order + 3) + options.most_terms(lags)
+        return 8 * rows * (14 * regressors + (lags + 1) * order)
 
 
 @hookimpl

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from comove.checks import ALL_CHECKS, check_data
 from comove.contract import Context, DataError, OptionError, Outputs, Result
 from comove_plugins.chebyshev.constancy import HYPOTHESIS, add_constancy_tests
 from comove_plugins.chebyshev.model import Fit, OrderRule, solve_orders
@@ -17,23 +16,26 @@ from comove_plugins.numerics.bootstrap import BootstrapTest
 from comove_plugins.numerics.detectable import detectable_sentence
 from comove_plugins.numerics.labels import p_text
 from comove_plugins.numerics.level_shift import doubt_level_shift
+from comove_plugins.numerics.model_terms import check_series, model_terms, modelled, remark_on_terms
 from comove_plugins.numerics.rank_test import select_rank
-from comove_plugins.numerics.vecm import Terms, Vecm
+from comove_plugins.numerics.vecm import Vecm
 
 PUBLISHED, INVARIANT = "constancy", "invariant_constancy"
 
 
 def estimate(frame: pd.DataFrame, options: ChebyshevOptions, context: Context) -> Result:
     """Fit β_t = Σ ξ_i P_i(t), and test ξ_1 = ... = ξ_m = 0 (Bierens and Martins 2010)."""
-    names, level = list(frame.columns), options.significance
+    series, level = modelled(frame, options), options.significance
+    names = list(series.columns)
     if options.rank is not None and options.rank > len(names):
         raise OptionError(f"The rank of {len(names)} series is at most {len(names)}. Lower --rank.")
-    terms = Terms.make(len(frame), options.deterministic)
-    model = Vecm.solve(frame.to_numpy(), names, options.lags, terms)
+    terms = model_terms(frame, options, options.deterministic, options.lags)
+    model = Vecm.solve(series.to_numpy(), names, options.lags, terms)
     rule = OrderRule.make(model, options, options.varying_intercept)
     solutions = solve_orders(model, rule)
 
     out = Outputs()
+    remark_on_terms(frame.index, options, context.unit, out)
     selected = select_rank(model, options.bootstrap, level, context)
     published = Fit.make(rule, solutions, options.rank or max(selected, 1))
     paths = Paths.make(model, published, level)
@@ -102,16 +104,14 @@ def _conclude(
 ) -> str:
     """Raise the doubts, and return the conclusion that they leave."""
     trend, rank = "trend" in options.deterministic, words.rank
-    exempt = options.named_columns()
-    found = check_data(
-        frame, ALL_CHECKS, out, context, rejects=test.rejects, exempt=exempt, trend=trend
-    )
+    found = check_series(frame, options, out, context, rejects=test.rejects, trend=trend)
+    rows, n = words.model.levels.shape
     # A rejection that stands against draws of unrelated series is itself evidence of a relation.
     if not (test.rejects and test.draws):
         _doubt_relation(selected, rank, out)
     if not test.rejects and selected == 0:
         reach = detectable_sentence(
-            "trace", *frame.shape, context.unit, options.significance, trend=trend
+            "trace", rows, n, context.unit, options.significance, trend=trend
         )
         return f"{words.unrelated()} {reach}"
     if found.explains(rank):
@@ -122,10 +122,10 @@ def _conclude(
             f"what is stationary by itself ({', '.join(found.stationary)})."
         )
     if not test.rejects:
-        return words.unchanged() if rank < frame.shape[1] else words.at_full_rank(False)
+        return words.unchanged() if rank < n else words.at_full_rank(False)
     if shift := doubt_level_shift(words.model, out, frame.index, rank):
         return words.shifted(shift)
-    if rank == frame.shape[1]:
+    if rank == n:
         return words.at_full_rank(True)
     if words.paths.poles:
         words.doubt_normalisation(out)

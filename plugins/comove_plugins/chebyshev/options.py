@@ -4,11 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from comove.contract import BootstrapOptions, Lags
-from comove_plugins.numerics.options import Deterministic
+from comove.contract import Lags
+from comove_plugins.numerics.options import Deterministic, TermOptions
 
 
-class ChebyshevOptions(BootstrapOptions):
+class ChebyshevOptions(TermOptions):
     order: Annotated[int, Field(ge=0)] | Literal["aic", "bic", "hq"] = Field(
         default="bic",
         description="Chebyshev polynomials in beta: a number from 0, or the criterion that "

@@ -59,7 +59,8 @@ class Paths:
         waves = polynomials(np.arange(rows) - model.lags + 1, solution.nobs, fit.order)
         waves = np.column_stack([np.ones(rows), waves])
         path = np.einsum("ti,ijr->tjr", waves, xi)
-        columns = {"constant": np.ones(rows), "trend": np.arange(1.0, rows + 1)}
+        columns = dict(zip(model.terms.restricted_names, model.terms.restricted.T, strict=True))
+        columns |= {"constant": np.ones(rows), "trend": np.arange(1.0, rows + 1)}
         inside = np.column_stack([model.levels, *(columns[term] for term in terms)])
         spreads = np.einsum("tj,tjr->tr", inside, path)
         raw, waves = path[model.lags : -1], waves[model.lags : -1]
@@ -113,7 +114,11 @@ def add_estimates(model: Vecm, fit: Fit, paths: Paths, out: Outputs) -> None:
     out.parameter("alpha", solution.loadings(paths.vectors), model.names, relations)
     for polynomial, coefficients in enumerate(paths.xi):
         out.parameter("xi", coefficients, paths.labels, relations, block=polynomial)
-    out.parameter("half_life", [half_life(spread) for spread in paths.spreads.T], relations)
+    out.parameter(
+        "half_life",
+        [half_life(spread, model.terms.unrestricted) for spread in paths.spreads.T],
+        relations,
+    )
     paths.record(out)
 
 

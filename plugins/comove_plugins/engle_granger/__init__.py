@@ -47,7 +47,7 @@ class EngleGranger(Estimator):
         leads = (options.leads or usual) if options.method == "dols" else 0
         regressors = columns * (min(max(lags, 2 * leads), rows // columns) + 3)
         half_life_draws = 60
-        terms = (options.seasonal or 0) + len(options.breaks)
+        terms = options.most_terms(0)
         return 64 * rows * (regressors + terms + half_life_draws)
 
 

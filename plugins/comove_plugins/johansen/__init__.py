@@ -44,7 +44,7 @@ class Johansen(Estimator):
 
     def memory(self, rows: int, columns: int, options: JohansenOptions) -> int:
         lags = most_lags(options.lags, rows)
-        terms = (options.seasonal or 0) + len(options.breaks) * (min(lags, rows) + 2) + 2
+        terms = options.most_terms(min(lags, rows))
         half_life_draws = 80
         return 48 * rows * (columns * (min(lags, rows) + 2) + terms + half_life_draws)
 

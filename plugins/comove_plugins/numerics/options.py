@@ -36,6 +36,10 @@ class TermOptions(BootstrapOptions):
     def named_columns(self) -> tuple[str, ...]:
         return self.exog
 
+    def most_terms(self, lags: int) -> int:
+        """Count the columns of a constant, a trend, the seasons and the breaks, at most."""
+        return 2 + (self.seasonal or 0) + len(self.breaks) * (lags + 2)
+
 
 class ModelOptions(TermOptions):
     """All that specifies an error-correction model. `model_terms.solve_model` fits it."""

@@ -53,7 +53,9 @@ class Rolling(Estimator):
     def memory(self, rows: int, columns: int, options: RollingOptions) -> int:
         windows = max(rows - options.window_for(rows), 0) // options.step + 1
         lags = most_lags(options.lags, rows)
-        regression = 48 * rows * (columns * (min(lags, rows) + 2) + 2)
+        regression = (
+            48 * rows * (columns * (min(lags, rows) + 2) + options.most_terms(min(lags, rows)))
+        )
         return regression + windows * (16 * options.bootstrap + 80 * (columns + 2) ** 2)
 
 

@@ -9,7 +9,8 @@ from comove_plugins.numerics.bootstrap import run_draws, signs
 from comove_plugins.numerics.compiled import Floats, floats
 from comove_plugins.numerics.vecm import LagRule, VecmFit, origin
 from comove_plugins.numerics.vecm_kernels import choose_lags, simulate
-from comove_plugins.numerics.windows import Windows, window_traces
+from comove_plugins.numerics.window_terms import WindowedModel
+from comove_plugins.numerics.windows import Windows
 
 _WORK_PER_BATCH = 5e7
 
@@ -25,15 +26,14 @@ def trace_draws(
     """Return [draws, windows]: each draw rebuilds the whole sample and chooses its lags again."""
     terms, (rows, n) = null.model.terms, null.model.levels.shape
     recursion, by_row = null.recursion(origin(null.model.levels, terms)), terms.by_row()
+    windowed = WindowedModel(terms, windows, fixed_short_run)
 
     def one_draw(flips: Floats) -> Floats:
         levels = simulate(*recursion, flips)
         lags = choose_lags(levels, *by_row, *rule) if rule.penalty else rule.most
         if lags < 0:
             return np.full(len(windows.stops), np.nan)
-        return window_traces(
-            floats(levels.T), lags, terms, windows, fixed_short_run=fixed_short_run
-        )
+        return windowed.traces(floats(levels.T), lags)
 
     def batch(rng: np.random.Generator, size: int) -> list[Floats]:
         return [one_draw(flips) for flips in signs(rng, size, len(null.residuals))]

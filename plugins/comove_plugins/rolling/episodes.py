@@ -14,7 +14,8 @@ import numpy as np
 
 from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.reduced_rank import CollinearError, reduced_rank
-from comove_plugins.numerics.vecm import Vecm
+from comove_plugins.numerics.vecm import Terms, Vecm
+from comove_plugins.numerics.window_terms import terms_in
 from comove_plugins.numerics.windows import Integers, Windows, WindowSolutions
 
 _LEAST_SHARE = 0.25
@@ -100,10 +101,15 @@ def _refitted(model: Vecm, first: int, stop: int, otherwise: Floats) -> Floats:
     z0, z1, z2 = (block[first : stop - model.lags - 1] for block in model.design)
     if len(z0) <= z0.shape[1] + z1.shape[1] + z2.shape[1]:
         return otherwise
+    inside, outside = terms_in(model.terms, first + model.lags + 1, stop)
+    rows, beta = np.append(np.ones(z0.shape[1], bool), inside), np.zeros(z1.shape[1])
     try:
-        return reduced_rank(z0, z1, z2).vectors[:, 0]
+        beta[rows] = reduced_rank(
+            z0, z1[:, rows], np.delete(z2, np.flatnonzero(~outside), axis=1)
+        ).vectors[:, 0]
     except CollinearError:
         return otherwise
+    return beta
 
 
 class _SpreadFit:
@@ -115,6 +121,11 @@ class _SpreadFit:
         lagged = z2[:, z2.shape[1] - n * lags :].reshape(len(z2), lags, n) @ beta[:n]
         trend = [np.arange(len(z0))] if model.terms.deterministic == "trend" else []
         table = np.column_stack([*trend, lagged, z1 @ beta, z0 @ beta[:n]])
+        plain = len(Terms.make(1, model.terms.deterministic).unrestricted_names)
+        controls = z2[:, plain : z2.shape[1] - n * lags]
+        if controls.size:  # Seasons and dummies move the spread, and are no part of its reverting.
+            controls = controls - controls.mean(axis=0)
+            table = table - controls @ np.linalg.lstsq(controls, table, rcond=None)[0]
         scale = table.std(axis=0)
         table = (table - table.mean(axis=0)) / np.where(scale > 0, scale, 1)
         table = np.column_stack([np.ones(len(table)), table])

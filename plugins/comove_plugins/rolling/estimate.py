@@ -6,17 +6,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from comove.checks import ALL_CHECKS, check_data, listed
+from comove.checks import listed
 from comove.contract import Context, DataError, OptionError, Outputs, Result, row_name
 from comove.contract.outputs import stretches
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.labels import distinct_labels, p_text
+from comove_plugins.numerics.model_terms import check_series, model_terms, modelled, remark_on_terms
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import warn_if_explosive
-from comove_plugins.numerics.vecm import LagRule, Terms, Vecm
-from comove_plugins.numerics.windows import Windows, WindowSolutions, rows_needed, solve_windows
+from comove_plugins.numerics.vecm import LagRule, Vecm
+from comove_plugins.numerics.window_terms import WindowedModel
+from comove_plugins.numerics.windows import Windows, WindowSolutions, rows_needed
 from comove_plugins.rolling import words
 from comove_plugins.rolling.draws import trace_draws
 from comove_plugins.rolling.episodes import Relation, find_relations
@@ -34,7 +36,7 @@ def estimate(frame: pd.DataFrame, options: RollingOptions, context: Context) -> 
     model = _full_sample(frame, window, options)
     windows = Windows.make(len(frame), window, options.step, options.expanding)
     fixed = options.short_run == "full-sample"
-    solved = solve_windows(model.levels, model.lags, model.terms, windows, fixed_short_run=fixed)
+    solved = WindowedModel(model.terms, windows, fixed).solve(model.levels, model.lags)
 
     out = Outputs()
     out.parameter("window", window)
@@ -45,7 +47,7 @@ def estimate(frame: pd.DataFrame, options: RollingOptions, context: Context) -> 
     causal = settled and not fixed and isinstance(options.lags, int)
     critical = _add_paths(model, solved, windows, options, causal, out)
     integrated = _add_screen(model, windows, options, context, settled, out)
-    sound = _sound_windows(frame, solved, windows, causal, out)
+    sound = _sound_windows(modelled(frame, options), solved, windows, causal, out)
 
     scaled = np.where(sound, solved.trace[:, 0] / critical, np.nan)
     peak, n = float(np.nanmax(scaled)), len(model.names)
@@ -66,6 +68,7 @@ def estimate(frame: pd.DataFrame, options: RollingOptions, context: Context) -> 
     relations = find_relations(model, windows, solved, np.where(active, scaled, np.nan))
     conclusion = _interpret(frame, model, relations, options, context, out)
     _remark_on_screen(integrated, active, out)
+    remark_on_terms(frame.index, options, context.unit, out)
     share = float(np.mean(scaled[sound] > 1))
     out.parameter("share_above_one", share)
 
@@ -98,10 +101,8 @@ def _interpret(
     out: Outputs,
 ) -> str:
     """Add the episodes and the doubts, and return the conclusion."""
-    trend, exempt = options.deterministic.endswith("trend"), options.named_columns()
-    found = check_data(
-        frame, ALL_CHECKS, out, context, rejects=bool(relations), exempt=exempt, trend=trend
-    )
+    trend = options.deterministic.endswith("trend")
+    found = check_series(frame, options, out, context, rejects=bool(relations), trend=trend)
     if not relations:
         out.doubt(
             "no-relation",
@@ -124,7 +125,8 @@ def _verdict(rejects: bool) -> str:
 
 def _full_sample(frame: pd.DataFrame, window: int, options: RollingOptions) -> Vecm:
     """Check the window, and fit the full sample with no more lags than a window can bear."""
-    (rows, n), names = frame.shape, list(frame.columns)
+    series = modelled(frame, options)
+    (rows, n), names = series.shape, list(series.columns)
     if options.rank > n:
         raise OptionError(f"The rank of {n} series is at most {n}. Lower --rank.")
     if window > rows:
@@ -132,7 +134,7 @@ def _full_sample(frame: pd.DataFrame, window: int, options: RollingOptions) -> V
             f"The window of {window} rows is longer than the sample, which has {rows}. "
             "Lower --window, or use a longer period."
         )
-    terms = Terms.make(rows, options.deterministic)
+    terms = model_terms(frame, options, options.deterministic, options.lags)
     rule = LagRule.make(options.lags, rows, n)
     most = min(rule.most, LagRule.make(options.lags, window, n).most)
     if window < (needed := rows_needed(n, most, terms)):
@@ -140,7 +142,7 @@ def _full_sample(frame: pd.DataFrame, window: int, options: RollingOptions) -> V
             f"Too few rows in a window: {n} columns with {most} lag(s) need at least {needed}, and "
             f"the window has {window}. Raise --window, or use fewer lags or columns."
         )
-    return Vecm.solve(frame.to_numpy(), names, rule._replace(most=most), terms)
+    return Vecm.solve(series.to_numpy(), names, rule._replace(most=most), terms)
 
 
 def _add_paths(

@@ -4,13 +4,13 @@ from typing import Literal
 
 from pydantic import Field
 
-from comove.contract import BootstrapOptions, Lags
-from comove_plugins.numerics.options import Deterministic
+from comove.contract import Lags
+from comove_plugins.numerics.options import Deterministic, TermOptions
 
 USUAL_WINDOW = 120
 
 
-class RollingOptions(BootstrapOptions):
+class RollingOptions(TermOptions):
     window: int | None = Field(
         default=None,
         ge=10,
