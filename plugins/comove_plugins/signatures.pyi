@@ -128,8 +128,9 @@ def fit(
 @overload
 def fit(
     estimator: Literal["rolling"], data: Any, /, *, bootstrap: int = 999,
-    significance: float = 0.05, window: int | None = None, step: int = 1, expanding: bool = False,
-    short_run: Literal["window", "full-sample"] = "window",
+    significance: float = 0.05, seasonal: int | None = None, exog: Sequence[str] | str = ...,
+    breaks: Sequence[str] | str = ..., window: int | None = None, step: int = 1,
+    expanding: bool = False, short_run: Literal["window", "full-sample"] = "window",
     lags: int | Literal["aic", "bic", "hq"] = "bic",
     deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
     rank: int = 1, columns: str | Iterable[str] | None = None, start: object = None,
@@ -146,6 +147,12 @@ def fit(
         Bootstrap draws; 0 leaves the verdict uncalibrated.
     significance : NUMBER, default 0.05
         Level of verdicts, ranks and critical values.
+    seasonal : INTEGER, optional
+        Rows in a seasonal cycle, for centred dummies.
+    exog : TEXT,..., optional
+        Columns that enter as they are, unmodelled, such as dummies.
+    breaks : TEXT,..., optional
+        Dates of known shifts in the relation's level: each new regime's first row.
     window : INTEGER, optional
         Rows in a window; by default 120, or two thirds of a sample too short for that.
     step : INTEGER, default 1
@@ -165,7 +172,8 @@ def fit(
 @overload
 def fit(
     estimator: Literal["chebyshev"], data: Any, /, *, bootstrap: int = 999,
-    significance: float = 0.05, order: int | Literal["aic", "bic", "hq"] = "bic",
+    significance: float = 0.05, seasonal: int | None = None, exog: Sequence[str] | str = ...,
+    breaks: Sequence[str] | str = ..., order: int | Literal["aic", "bic", "hq"] = "bic",
     max_order: int = 5, rank: int | None = None, lags: int | Literal["aic", "bic", "hq"] = "bic",
     deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
     varying_intercept: bool = False, columns: str | Iterable[str] | None = None,
@@ -183,6 +191,12 @@ def fit(
         Bootstrap draws; 0 leaves the verdict uncalibrated.
     significance : NUMBER, default 0.05
         Level of verdicts, ranks and critical values.
+    seasonal : INTEGER, optional
+        Rows in a seasonal cycle, for centred dummies.
+    exog : TEXT,..., optional
+        Columns that enter as they are, unmodelled, such as dummies.
+    breaks : TEXT,..., optional
+        Dates of known shifts in the relation's level: each new regime's first row.
     order : INTEGER | aic | bic | hq, default bic
         Chebyshev polynomials in beta: a number from 0, or the criterion that chooses it.
     max_order : INTEGER, default 5
@@ -511,7 +525,8 @@ class Catalog(catalog.Catalog):
     @overload
     def run(
         self, estimator: Literal["rolling"], dataset: Location, /, *, bootstrap: int = 999,
-        significance: float = 0.05, window: int | None = None, step: int = 1,
+        significance: float = 0.05, seasonal: int | None = None, exog: Sequence[str] | str = ...,
+        breaks: Sequence[str] | str = ..., window: int | None = None, step: int = 1,
         expanding: bool = False, short_run: Literal["window", "full-sample"] = "window",
         lags: int | Literal["aic", "bic", "hq"] = "bic",
         deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
@@ -525,7 +540,8 @@ class Catalog(catalog.Catalog):
     @overload
     def run(
         self, estimator: Literal["chebyshev"], dataset: Location, /, *, bootstrap: int = 999,
-        significance: float = 0.05, order: int | Literal["aic", "bic", "hq"] = "bic",
+        significance: float = 0.05, seasonal: int | None = None, exog: Sequence[str] | str = ...,
+        breaks: Sequence[str] | str = ..., order: int | Literal["aic", "bic", "hq"] = "bic",
         max_order: int = 5, rank: int | None = None,
         lags: int | Literal["aic", "bic", "hq"] = "bic",
         deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",

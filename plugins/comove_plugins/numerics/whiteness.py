@@ -22,10 +22,10 @@ def doubt_if_autocorrelated(null: VecmFit, out: Outputs) -> None:
     """
     white = np.linalg.qr(null.residuals - null.residuals.mean(axis=0))[0]
     squares, lags = white**2, null.model.lags
-    statistic = sum(
-        (np.square(white[lag:].T @ white[:-lag]) / (squares[lag:].T @ squares[:-lag])).sum()
-        for lag in range(lags + 1, min(lags + _FURTHER_LAGS + 1, len(white)))
-    )
+    statistic = 0.0
+    for lag in range(lags + 1, min(lags + _FURTHER_LAGS + 1, len(white))):
+        products, variances = white[lag:].T @ white[:-lag], squares[lag:].T @ squares[:-lag]
+        statistic += (products[variances > 0] ** 2 / variances[variances > 0]).sum()
     p_value = float(chdtrc(_FURTHER_LAGS * white.shape[1] ** 2, statistic))
     if p_value <= _LEVEL:
         out.doubt(

@@ -25,7 +25,7 @@ Flags = NDArray[np.bool_]
 def terms_in(terms: Terms, first: int, stop: int) -> tuple[Flags, Flags]:
     """Flag the restricted and unrestricted terms that the others do not span in these rows."""
     table = np.hstack([terms.restricted, terms.unrestricted])[first:stop]
-    inside, kept = len(terms.restricted_names), table.any(axis=0)
+    inside, kept = len(terms.restricted_names), np.asarray(table.any(axis=0))
     # A restricted constant or trend comes first and the shifts last, so that dummies give way.
     fixed = int(terms.deterministic.startswith("restricted"))
     order = np.r_[:fixed, inside : terms.count, fixed:inside]
