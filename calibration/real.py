@@ -71,12 +71,22 @@ def folder_panels() -> list[Panel]:
     return _panels(frames)
 
 
+def _named(file: str) -> pd.DataFrame:
+    if not (_folder() / file).exists():
+        raise NoData(f"the folder has no {file}")
+    return load_dataset(_folder() / file).frame
+
+
 @cache
 def named_logs(file: str) -> dict[str, Floats]:
     """The columns of one file in the user's folder, in logs."""
-    if not (_folder() / file).exists():
-        raise NoData(f"the folder has no {file}")
-    return _logs(load_dataset(_folder() / file).frame)
+    return _logs(_named(file))
+
+
+@cache
+def aligned_logs(file: str) -> Floats:
+    """The same as [rows, series], on the rows that all the columns have."""
+    return np.column_stack(list(_logs(_named(file).dropna()).values()))
 
 
 def rotated(rng: np.random.Generator, panel: Panel, rows: int) -> Floats:

@@ -265,7 +265,7 @@ class Catalog:
         folder = None if data_folder is None else Path(data_folder)
         plan = plan_experiment(self.database, self.registry, Path(file), folder)
         tally = self._execute(plan, jobs, scheduler, force)
-        return screening.summarise(self.database, str(plan.experiment), tally)
+        return screening.summarise(self.database, str(plan.experiment), tally, plan.warnings)
 
     def update(self, name: str, /, *, jobs: int = 1) -> update.Update:
         """Do again, on a dataset's latest version, each run that reached its own last row.

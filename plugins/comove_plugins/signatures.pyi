@@ -84,6 +84,38 @@ def fit(
 
 @overload
 def fit(
+    estimator: Literal["pairs"], data: Any, /, *, bootstrap: int = 299, significance: float = 0.05,
+    lags: int = 1, holdout: str | None = None, groups: Any | None = None,
+    against: str | None = None, best: int = 10, columns: str | Iterable[str] | None = None,
+    start: object = None, end: object = None, transform: Transform = None,
+    close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
+    options: Mapping[str, Any] | None = None,
+) -> FittedResult:
+    """Screens all pairs of a wide dataset for cointegration, and allows for the search.
+
+    Which pairs of the series are tied together in the long run?
+
+    Options
+    -------
+    bootstrap : INTEGER, default 299
+        Bootstrap draws; 0 leaves the verdict uncalibrated.
+    significance : NUMBER, default 0.05
+        The false-discovery rate, and the hold-out's level.
+    lags : INTEGER, default 1
+        Lagged differences in every pair's ADF regression.
+    holdout : TEXT, optional
+        Choose pairs on the rows before this date, and test their frozen spreads on the rows
+        from it on.
+    groups : FILE, optional
+        Pair only within groups, such as sectors: each column's name and its group.
+    against : TEXT, optional
+        Test only the pairs with this column.
+    best : INTEGER, default 10
+        Candidates fill the shortlist up to this length.
+    """
+
+@overload
+def fit(
     estimator: Literal["johansen"], data: Any, /, *, bootstrap: int = 999,
     significance: float = 0.05, seasonal: int | None = None, exog: Sequence[str] | str = ...,
     breaks: Sequence[str] | str = ..., lags: int | Literal["aic", "bic", "hq"] = "bic",
@@ -505,6 +537,18 @@ class Catalog(catalog.Catalog):
         seed: int = 0, force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
     ) -> Run:
         """Is the first series tied to the others in the long run?
+        """
+
+    @overload
+    def run(
+        self, estimator: Literal["pairs"], dataset: Location, /, *, bootstrap: int = 299,
+        significance: float = 0.05, lags: int = 1, holdout: str | None = None,
+        groups: Any | None = None, against: str | None = None, best: int = 10,
+        columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+        transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+        force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+    ) -> Run:
+        """Which pairs of the series are tied together in the long run?
         """
 
     @overload

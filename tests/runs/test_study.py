@@ -46,4 +46,4 @@ def test_a_study_says_what_it_skipped(toy):
             catalog.study("rate", estimators="toy", transform="log")
         catalog.add_dataset("wide", walks(0, 50, 13))
         with pytest.raises(DataError, match="at most 12 columns"):
-            catalog.study("wide")
+            catalog.study("wide", estimators="johansen")

@@ -29,6 +29,12 @@ class Faults:
     overdifferenced: bool = False
     stationary: bool = False
 
+    @property
+    def codes(self) -> tuple[str, ...]:
+        """The codes of the doubts that these faults raise."""
+        found = (self.spikes, self.jumps, self.rounded, self.overdifferenced, self.stationary)
+        return tuple(code for code, fault in zip(ALL_CHECKS, found, strict=True) if fault)
+
 
 def check_column(
     values: ArrayLike,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 DEMO_DATA = "markets"
 _SUMMARY_ROWS = 40
+_OPTION_WIDTH = 80
 
 
 @click.command(cls=flags.WithReadSettings, epilog=flags.READING_HELP)
@@ -117,8 +119,8 @@ def _study(
 def experiment(file: Path, dry_run: bool, format: str, **settings: Any) -> None:
     """Do the runs of a TOML file that are not stored yet.
 
-    The summary lists the runs by p-value, with false-discovery-rate adjusted p-values. The exit
-    status is 1 if any run failed.
+    The summary lists the runs by p-value, with false-discovery-rate adjusted p-values, and marks
+    each rejection that does not survive them. The exit status is 1 if any run failed.
     """
     from comove.contract import ComoveError
     from comove.present.tables import Table
@@ -131,7 +133,7 @@ def experiment(file: Path, dry_run: bool, format: str, **settings: Any) -> None:
     summary = catalog.experiment(file, **settings)
     if format == "table":
         rows = list(summary.rows(catalog.database, _SUMMARY_ROWS))
-        console.show(_brief(Table(COLUMNS, rows), catalog), format)
+        console.show(_brief(_marked(Table(COLUMNS, rows)), catalog), format)
         if len(rows) < len(summary.run_ids):
             console.remark(
                 f"These are the first {len(rows)} of {len(summary.run_ids):,} runs; "
@@ -141,6 +143,11 @@ def experiment(file: Path, dry_run: bool, format: str, **settings: Any) -> None:
         console.show(Table(COLUMNS, summary.rows(catalog.database)), format)
     for warning in summary.warnings:
         console.remark(f"Warning: {warning}")
+    if summary.rejected:
+        console.remark(
+            f"{summary.rejected:,} run(s) reject by themselves, and {summary.survived:,} of them "
+            "still do after the adjustment."
+        )
     console.remark(
         f"Experiment '{summary.name}': {summary.computed:,} computed, {summary.reused:,} reused, "
         f"{summary.failed:,} failed."
@@ -172,9 +179,21 @@ def _list_runs(catalog: Catalog, file: Path, data_folder: Path | None, format: s
     columns = ("estimator", "dataset", "variables", "start", "end", "transform", "options", "seed")
     table = Table((*columns, "stored_as"), rows())
     console.show(_brief(table, catalog) if format == "table" else table, format)
+    for warning in plan.warnings:
+        console.remark(f"Warning: {warning}")
     console.remark(
         f"Dry run: '{plan.experiment}' has {plan.count:,} run(s), and nothing was stored."
     )
+
+
+def _marked(table: Table) -> Table:
+    """Say, in the verdict itself, that a rejection does not survive the adjustment."""
+    rows = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+    for row in rows:
+        if row.pop("survives") is False:
+            row["verdict"] += " (not after adjustment)"
+    columns = [name for name in table.columns if name != "survives"]
+    return table._replace(columns=columns, rows=[list(row.values()) for row in rows])
 
 
 def _brief(table: Table, catalog: Catalog) -> Table:
@@ -186,7 +205,10 @@ def _brief(table: Table, catalog: Catalog) -> Table:
     for row in rows:
         model = catalog.registry.estimator(row[method]).options_model
         changed = changed_options(json.loads(row[at]), model)
-        row[at] = " ".join(f"{name}={flag_text(value)}" for name, value in changed.items())
+        row[at] = " ".join(
+            f"{name}={textwrap.shorten(flag_text(value), _OPTION_WIDTH, placeholder='...')}"
+            for name, value in changed.items()
+        )
     seed = table.columns.index("seed")
     if not any(row[seed] for row in rows):
         rows = [[*row[:seed], None, *row[seed + 1 :]] for row in rows]

@@ -13,7 +13,7 @@ from comove.contract.errors import (
 )
 from comove.contract.estimator import Estimator, Needs
 from comove.contract.hooks import Example, FigureFunction, hookimpl
-from comove.contract.options import BootstrapOptions, Draws, Lags, Options
+from comove.contract.options import BootstrapOptions, ByColumn, Draws, Lags, Options
 from comove.contract.outputs import Outputs
 from comove.contract.periods import row_name, rows_between
 from comove.contract.records import Doubt
@@ -21,6 +21,7 @@ from comove.contract.result import Result
 
 __all__ = [
     "BootstrapOptions",
+    "ByColumn",
     "CatalogError",
     "ComoveError",
     "Context",

@@ -6,7 +6,7 @@ import textwrap
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from comove.contract.options import Options
+from comove.contract.options import Options, is_by_column
 
 _WORDS = {int: "INTEGER", float: "NUMBER", str: "TEXT", bool: "true|false"}
 
@@ -14,6 +14,8 @@ _WORDS = {int: "INTEGER", float: "NUMBER", str: "TEXT", bool: "true|false"}
 def values_of(annotation: Any) -> list[str]:
     """Name what an option of this type takes: words to type, or kinds in capitals."""
     origin, parts = get_origin(annotation), get_args(annotation)
+    if is_by_column(annotation):
+        return ["FILE"]
     if origin is Literal:
         return [str(part) for part in parts]
     if origin is Annotated:

@@ -2,7 +2,8 @@
 
 import csv
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self, get_args, get_origin
+from types import UnionType
+from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
@@ -22,6 +23,8 @@ Draws = Annotated[
     int,
     Field(ge=0, le=MAX_DRAWS, description="Bootstrap draws; 0 leaves the verdict uncalibrated."),
 ]
+ByColumn = dict[str, str]
+"""A word for each column. Users may give the path of a two-column file, and its content is kept."""
 
 
 def split_list(text: str) -> list[str]:
@@ -34,6 +37,14 @@ def is_sequence(annotation: Any) -> bool:
     """Tell whether an option of this type takes several values."""
     origin = get_origin(annotation) or annotation
     return origin in (tuple, list) or any(is_sequence(part) for part in get_args(annotation))
+
+
+def is_by_column(annotation: Any) -> bool:
+    """Tell whether an option of this type maps columns to words, as `ByColumn` does."""
+    if annotation == dict[str, str]:
+        return True
+    is_wrapped = get_origin(annotation) in (Annotated, Union, UnionType)
+    return is_wrapped and any(is_by_column(part) for part in get_args(annotation))
 
 
 class Options(BaseModel):

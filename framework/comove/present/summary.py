@@ -7,12 +7,14 @@ import math
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from comove.contract import OptionError, Result, unknown_name
 from comove.contract.errors import listed
-from comove.contract.records import HypothesisTest, Parameter
+from comove.contract.records import HypothesisTest, Parameter, Records
+from comove.contract.shortlist import SCREENED, SHORTLIST, is_screen, shortlist_of
 from comove.present.names import with_short_names
 from comove.present.tables import Estimate, Table, display, render
 from comove.present.text import for_latex, for_markdown, printable
@@ -59,9 +61,14 @@ def verdict_parts(result: Result) -> list[tuple[str, str]]:
 def tables(result: Result) -> list[Table]:
     """Return the tests, the parameters in their natural shapes, and the episodes."""
     result = with_short_names(result)
-    records, found = result.records, []
+    records = result.records
+    found = list(_shortlist_table(records))
+    if is_screen(records):
+        tests = tuple(test for test in records.tests if not test.sublabel)
+        episodes = tuple(episode for episode in records.episodes if episode.name != SCREENED)
+        records = records._replace(tests=tests, episodes=episodes)
     if records.tests:
-        found.append(_test_table(result))
+        found.append(_test_table(replace(result, records=records)))
     too_large = _large_parameters(result)
     found += _parameter_tables([p for p in records.parameters if p.name not in too_large])
     if records.episodes:
@@ -108,6 +115,28 @@ def summary(
     return "\n\n".join(filter(None, blocks))
 
 
+def _shortlist_table(records: Records) -> Iterator[Table]:
+    """Set all that a screen holds on each of its best pairs in one row."""
+    if not (pairs := shortlist_of(records)):
+        return
+    rows: dict[tuple[str, str], dict[str, object]] = {p: {} for p in pairs[:_TESTS_OF_A_SCREEN]}
+    for test in records.tests:
+        if (row := rows.get((test.label, test.sublabel))) is not None:
+            p_value = f"{test.name}_p" if row else "p_value"
+            row |= {test.name: _brief(test.statistic), p_value: _brief(test.p_value)}
+    for each in records.parameters:
+        if each.name != SHORTLIST and (row := rows.get((each.label, each.sublabel))) is not None:
+            row[each.name] = each.text_value or _brief(each.value)
+    names = list(dict.fromkeys(name for row in rows.values() for name in row))
+    lines = [[*pair, *map(row.get, names)] for pair, row in rows.items()]
+    part = f" (the first {len(rows)} of {len(pairs):,})" if len(rows) < len(pairs) else ""
+    yield Table(["y", "x", *names], lines, f"The best pairs{part}")
+
+
+def _brief(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
 def _test_table(result: Result) -> Table:
     tests, title = list(result.records.tests), "Tests"
     if len(tests) > _MOST_TESTS:
@@ -124,6 +153,8 @@ def _test_table(result: Result) -> Table:
 
 
 def _large_parameters(result: Result) -> list[str]:
+    if is_screen(result.records):
+        return list(dict.fromkeys(p.name for p in result.records.parameters if p.label))
     sizes = Counter(parameter.name for parameter in result.records.parameters)
     return [name for name, size in sizes.items() if size > _MOST_CELLS]
 

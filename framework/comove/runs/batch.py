@@ -39,6 +39,7 @@ class Plan:
     count: int
     versions: Mapping[str, str]
     experiment: str | None = None
+    warnings: tuple[str, ...] = ()
 
 
 class Tally(NamedTuple):

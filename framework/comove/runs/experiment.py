@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import combinations, product
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,11 @@ from typing import Any
 from comove.contract import ComoveError, DataError, LimitError, OptionError, rows_between
 from comove.data.dataset import Dataset
 from comove.data.loading import load_dataset
+from comove.data.mappings import with_mappings
 from comove.data.selection import Selection
 from comove.registry import Registry
 from comove.runs.batch import Plan, Planned
+from comove.runs.best_pairs import Shortlist
 from comove.runs.experiment_file import (
     DatasetSection,
     ExperimentError,
@@ -114,12 +117,15 @@ def plan_experiment(
     check_name("experiment", name)
     sources: dict[str, Source] = {}
     problems: list[str] = []
+    folder = data_folder or path.parent
     for key, declared in file.datasets.items():
         try:
-            sources[key] = Source.new(database, key, _read(declared, data_folder or path.parent))
+            sources[key] = Source.new(database, key, _read(declared, folder))
         except ComoveError as error:
             problems.append(f"datasets {key}: {error}")
     blocks: list[_Block] = []
+    warnings: dict[str, None] = {}
+    read_shortlist = cache(partial(Shortlist.read, database))
     total = 0
     for number, section in enumerate(file.runs, 1):
         key, seed = section.dataset, file.seed if section.seed is None else section.seed
@@ -127,12 +133,18 @@ def plan_experiment(
             if key not in sources and key in file.datasets:
                 continue
             if key not in sources:
-                beside = (data_folder or path.parent) / key
+                beside = folder / key
                 sources[key] = Source.locate(
                     database, registry, beside if beside.is_file() else key
                 )
             seeds = seed if isinstance(seed, list) else [seed]
-            block = _Block(section, registry, list(sources).index(key), sources[key].load(), seeds)
+            dataset = sources[key].load()
+            section = _with_files_read(section, registry, dataset, folder)
+            shortlist = None
+            if section.columns_from is not None:
+                shortlist = read_shortlist(section.columns_from)
+                section = section.model_copy(update={"columns": shortlist.pairs})
+            block = _Block(section, registry, list(sources).index(key), dataset, seeds)
             if total + block.count() > MAX_RUNS:
                 raise LimitError(
                     f"This makes {total + block.count():,} runs, over the limit of {MAX_RUNS:,} "
@@ -142,6 +154,9 @@ def plan_experiment(
             for _ in block.planned(samples=True):
                 pass
             blocks.append(block)
+            periods: Sequence[Period] = section.periods or [section]
+            if shortlist and any(shortlist.overlaps(dataset.frame.index, p) for p in periods):
+                warnings[shortlist.caution] = None
         except ComoveError as error:
             problems.append(f"runs #{number} ({section.estimator}): {error}")
     if problems:
@@ -153,7 +168,18 @@ def plan_experiment(
     versions = {
         s.estimator: registry.version_of(registry.estimator(s.estimator)) for s in file.runs
     }
-    return Plan(list(sources.values()), all_runs, sum(1 for _ in all_runs()), versions, name)
+    count = sum(1 for _ in all_runs())
+    return Plan(list(sources.values()), all_runs, count, versions, name, tuple(warnings))
+
+
+def _with_files_read(
+    section: RunsSection, registry: Registry, dataset: Dataset, folder: Path
+) -> RunsSection:
+    """Read the files that options name once, and from the folder of the data."""
+    model = registry.estimator(section.estimator).options_model
+    read = partial(with_mappings, model, columns=list(dataset.frame.columns), folder=folder)
+    grid = {name: [read({name: v})[name] for v in values] for name, values in section.grid.items()}
+    return section.model_copy(update={"options": read(section.options), "grid": grid})
 
 
 def _read(section: DatasetSection, folder: Path) -> Dataset:

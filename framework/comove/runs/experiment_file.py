@@ -46,12 +46,20 @@ class Period(_Section):
     end: Moment | None = None
 
 
+class BestPairs(_Section):
+    """The first pairs on the shortlist of a stored run; by default, all of it."""
+
+    run: Size
+    best: Size | None = None
+
+
 class RunsSection(Period):
     """One estimator over every choice of columns, period and grid point."""
 
     estimator: str
     dataset: str
     columns: list[str] | list[list[str]] | None = None
+    columns_from: BestPairs | None = None
     combinations: Size | Annotated[list[Size], Field(min_length=1)] | None = None
     each_dependent: bool = False
     periods: Annotated[list[Period], Field(min_length=1)] | None = None
@@ -65,6 +73,8 @@ class RunsSection(Period):
     def _no_key_twice(self) -> Self:
         if self.periods and (self.start is not None or self.end is not None):
             raise ValueError("Give either periods, or start and end")
+        if self.columns is not None and self.columns_from is not None:
+            raise ValueError("Give either columns or columns_from")
         fixed = {name.replace("-", "_") for name in self.options}
         if both := sorted(fixed & {name.replace("-", "_") for name in self.grid}):
             raise ValueError(f"'{both[0]}' is in both options and grid. Keep one")

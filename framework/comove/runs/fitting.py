@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from numbers import Integral
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -31,6 +32,7 @@ from comove.contract.result import unit_of
 from comove.contract.validation import validate
 from comove.data.coverage import covering
 from comove.data.dataset import Dataset
+from comove.data.mappings import with_mappings
 from comove.data.names import in_full
 from comove.data.selection import Prepared, Selection, prepare
 from comove.registry import Registry, installed
@@ -63,7 +65,8 @@ class Request:
         """Check users' options and ``choices`` (those of `Selection.resolve`)."""
         if not isinstance(seed, Integral) or not 0 <= int(seed) <= MAX_SEED:
             raise OptionError(f"The seed must be a whole number from 0 to 2^63 - 1, not {seed!r}.")
-        parsed = estimator.options_model.parse(options)
+        model = estimator.options_model
+        parsed = model.parse(with_mappings(model, options, available, Path()))
         if not set(named := parsed.named_columns()) <= set(available):
             spelled = {name: in_full(value, named, available) for name, value in parsed}
             parsed = parsed.model_copy(update=spelled)

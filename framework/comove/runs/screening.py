@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,15 +16,18 @@ from comove.store.database import Database
 
 COLUMNS = (
     *("run_id", "estimator", "dataset", "variables", "first_time", "last_time", "transform"),
-    *("options", "seed", "status", "verdict", "p_value", "p_adjusted", "error"),
+    *("options", "seed", "status", "verdict", "p_value", "p_adjusted", "error", "survives"),
 )
+_LEVEL = 0.05
 
 
 @dataclass(frozen=True)
 class ExperimentSummary:
     """What an experiment did. The arrays run from the smallest p-value to the largest.
 
-    ``p_adjusted`` is Benjamini and Hochberg's, within the runs of each estimator.
+    ``p_adjusted`` is Benjamini and Hochberg's, within the runs of each estimator. ``rejected``
+    counts the runs whose own p-value is at most their level, and ``survived`` those whose adjusted
+    one is too.
     """
 
     name: str
@@ -35,21 +38,32 @@ class ExperimentSummary:
     reused: int
     failed: int
     warnings: tuple[str, ...]
+    rejected: int = 0
+    survived: int = 0
 
     def rows(self, database: Database, limit: int | None = None) -> Iterator[list[object]]:
-        """Yield the summary table, whose columns are `COLUMNS`."""
+        """Yield the summary table, whose columns are `COLUMNS`.
+
+        ``survives`` says whether a rejection stands after the adjustment; it is None without one.
+        """
         ids = self.run_ids[:limit].tolist()
         adjusted = dict(zip(ids, self.p_adjusted.tolist(), strict=False))
         with database.reading() as connection:
             for row in listing.by_ids(connection, ids):
-                values = {**row._mapping, "p_adjusted": adjusted[row.run_id]}
+                level = json.loads(row.options).get("significance", _LEVEL)
+                rejects = row.p_value is not None and row.p_value <= level
+                survives = adjusted[row.run_id] <= level if rejects else None
+                values = {**row._mapping, "p_adjusted": adjusted[row.run_id], "survives": survives}
                 yield [values[name] for name in COLUMNS]
 
 
-def summarise(database: Database, name: str, tally: batch.Tally) -> ExperimentSummary:
+def summarise(
+    database: Database, name: str, tally: batch.Tally, cautions: Sequence[str] = ()
+) -> ExperimentSummary:
     """Gather and adjust the headline p-values, and store the adjusted ones."""
     ids = np.unique(tally.run_ids)
     p_values, family = np.full(len(ids), np.nan), np.full(len(ids), -1)
+    levels = np.full(len(ids), _LEVEL)
     families: dict[str, int] = {}
     settings: dict[str, set[tuple[int, float]]] = {}
     with database.reading() as connection:
@@ -59,10 +73,9 @@ def summarise(database: Database, name: str, tally: batch.Tally) -> ExperimentSu
                 p_values[position] = row.p_value
                 family[position] = families.setdefault(row.estimator, len(families))
                 draws = options.get("bootstrap", 0) if row.calibrated else 0
-                settings.setdefault(row.estimator, set()).add(
-                    (draws, options.get("significance", 0.05))
-                )
-    adjusted, warnings = np.full(len(ids), np.nan), []
+                levels[position] = level = options.get("significance", _LEVEL)
+                settings.setdefault(row.estimator, set()).add((draws, level))
+    adjusted, warnings = np.full(len(ids), np.nan), list(cautions)
     for estimator, number in families.items():
         members = family == number
         adjusted[members] = _benjamini_hochberg(p_values[members])
@@ -81,13 +94,15 @@ def summarise(database: Database, name: str, tally: batch.Tally) -> ExperimentSu
         reused=tally.total(batch.REUSED),
         failed=tally.total(batch.REFUSED, batch.FAILED),
         warnings=tuple(warnings),
+        rejected=int((p_values <= levels).sum()),
+        survived=int((adjusted <= levels).sum()),
     )
 
 
 def _benjamini_hochberg(p_values: NDArray[np.float64]) -> NDArray[np.float64]:
     """scipy.stats has this too, but takes most of a second to import."""
     falling = np.argsort(p_values)[::-1]
-    scaled = p_values[falling] * len(p_values) / np.arange(len(p_values), 0, -1)
+    scaled = p_values[falling] * (len(p_values) / np.arange(len(p_values), 0, -1))
     return np.minimum.accumulate(scaled)[np.argsort(falling)]
 
 

@@ -169,7 +169,8 @@ def _bad_input_refused(trial: Trial) -> str:
             raise Failure(f"with {what}: {error} Raise a DataError instead") from error
         except ComoveError:
             continue
-        if what in invalid:
+        # A wide estimator goes on without a column that it cannot use.
+        if what in invalid and first in result.sample.variables:
             raise Failure(f"{what} was accepted")
         if result.calibrated and result.p_value is None:
             raise Failure(f"{what} gave a verdict with no p-value. Raise a DataError instead")

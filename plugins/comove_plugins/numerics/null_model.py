@@ -7,6 +7,7 @@ look related. So every equation also gets its `OwnDynamics`, whatever lags the s
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -21,7 +22,7 @@ from comove_plugins.numerics.compiled import Floats, floats
 from comove_plugins.numerics.own_dynamics import OwnDynamics, fit_own_dynamics
 from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit, companion_root
 
-_LEAST_EVIDENCE = 2.5
+LEAST_EVIDENCE = 2.5
 """Lags with less support, over all series, are taken for chance: a lone one needs about BIC's."""
 
 
@@ -63,14 +64,23 @@ class NullModel(VecmFit):
 
     def record(self, out: Outputs, index: pd.Index[Any]) -> None:
         """Add what the draws keep of each series. ``index`` is the frame's."""
-        model = self.model
-        out.parameter("null_lags", [len(each.lags) for each in self.own], model.names)
-        out.parameter("null_moving_average", [each.theta for each in self.own], model.names)
-        out.parameter("null_season", [each.season for each in self.own], model.names)
-        for name, each in zip(model.names, self.own, strict=True):
-            if each.break_at is not None:
-                row = model.lags + 1 + each.break_at
-                out.parameter("null_drift_break", row_name(index, row), name)
+        record_dynamics(out, self.own, self.model.names, index, self.model.lags + 1)
+
+
+def record_dynamics(
+    out: Outputs,
+    own: Sequence[OwnDynamics],
+    names: Sequence[str],
+    index: pd.Index[Any],
+    first_row: int,
+) -> None:
+    """Add each series' dynamics. Their equations start at ``first_row`` of ``index``."""
+    out.parameter("null_lags", [len(each.lags) for each in own], names)
+    out.parameter("null_moving_average", [each.theta for each in own], names)
+    out.parameter("null_season", [each.season for each in own], names)
+    for name, each in zip(names, own, strict=True):
+        if each.break_at is not None:
+            out.parameter("null_drift_break", row_name(index, first_row + each.break_at), name)
 
 
 def null_model(model: Vecm, rank: int, context: Context, beta: Floats | None = None) -> NullModel:
@@ -90,7 +100,7 @@ def null_model(model: Vecm, rank: int, context: Context, beta: Floats | None = N
         ]
 
     own = equations(search=True)
-    if 0 < sum(each.evidence for each in own) < _LEAST_EVIDENCE:
+    if 0 < sum(each.evidence for each in own) < LEAST_EVIDENCE:
         own = equations(search=False)
     coefficients = np.zeros((n, regressors.shape[1]))
     for row, columns, each in zip(coefficients, own_lags, own, strict=True):

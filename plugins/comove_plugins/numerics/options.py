@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from comove.contract import BootstrapOptions, Lags
 
@@ -10,6 +10,15 @@ Deterministic = Annotated[
     Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"],
     Field(description="Deterministic terms; a restricted one enters only the long-run relation."),
 ]
+
+
+def _as_text(moment: Any) -> str:
+    """Take years, row numbers and dates, as TOML and Python give them."""
+    return str(moment).removesuffix(" 00:00:00")
+
+
+Moment = Annotated[str, BeforeValidator(_as_text)]
+"""A period, such as 2018 or 2018-06-29, or a row number in undated data."""
 
 
 class TermOptions(BootstrapOptions):
@@ -29,9 +38,8 @@ class TermOptions(BootstrapOptions):
     @field_validator("breaks", mode="before")
     @classmethod
     def _dates_as_text(cls, given: Any) -> Any:
-        """Take years, row numbers and dates, as TOML and Python give them."""
         items = given if isinstance(given, list | tuple) else [given]
-        return [str(item).removesuffix(" 00:00:00") for item in items if item is not None]
+        return [_as_text(item) for item in items if item is not None]
 
     def named_columns(self) -> tuple[str, ...]:
         return self.exog
