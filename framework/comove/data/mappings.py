@@ -13,7 +13,8 @@ import pandas as pd
 
 from comove.contract import DataError, OptionError, Options
 from comove.contract.options import is_by_column
-from comove.data.reading.encodings import find_encoding
+from comove.data.reading.account import Account
+from comove.data.reading.formats.encodings import as_utf8
 
 _FORM = "Each row needs two cells: a column's name, and its value."
 
@@ -40,8 +41,7 @@ def with_mappings(
 def read_mapping(path: Path, columns: Collection[str]) -> dict[str, str]:
     """Read names and values. A first row that names none of ``columns`` is a header."""
     try:
-        data = path.read_bytes()
-        text = data.decode(find_encoding(data, None, [])).removeprefix("\ufeff")
+        text = as_utf8(path.read_bytes(), None, Account()).decode()
         rows = max((_rows(text, separator) for separator in ",;\t"), key=_rows_of_two)
     except OSError as error:
         raise OptionError(f"Cannot read '{path}': {error.strerror}.") from error
