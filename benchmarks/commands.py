@@ -20,6 +20,7 @@ RUNS = {
     "chebyshev": (SEVEN, 15),
     "tv-vecm": (SEVEN, 15),
     "tv-single": (SEVEN, 60),
+    "explosive": (SEVEN, 15),
     "bubble": (("--columns", "x1,x2"), 10),
     "ace": (SEVEN, 20),
     "wavelet": (("--columns", "x1,x2", "--controls", "x3,x4", "--transform", "log-diff"), 20),

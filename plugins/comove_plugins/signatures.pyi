@@ -385,6 +385,48 @@ def fit(
 
 @overload
 def fit(
+    estimator: Literal["explosive"], data: Any, /, *, bootstrap: int = 399,
+    significance: float = 0.05, simulations: int = 399, lags: int = 1,
+    min_window: int | None = None, min_length: int | None = None, ratio: bool = False,
+    train_end: str | None = None, span: int | None = None,
+    steps: Literal["auto", "proportional", "additive"] = "auto",
+    columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+    transform: Transform = None, close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
+    options: Mapping[str, Any] | None = None,
+) -> FittedResult:
+    """SADF and GSADF tests of each column, or of the ratio of two, with dated episodes.
+
+    Did a price rise explosively, and when?
+
+    Options
+    -------
+    bootstrap : INTEGER, default 399
+        Bootstrap draws; 0 leaves the verdict uncalibrated.
+    significance : NUMBER, default 0.05
+        Level of verdicts, ranks and critical values.
+    simulations : INTEGER, default 399
+        Gaussian walks behind the textbook rule.
+    lags : INTEGER, default 1
+        Lagged differences in each window.
+    min_window : INTEGER, optional
+        Equations in the shortest window; by default (0.01 + 1.8/√T) T, where T counts the
+        training rows if there are any.
+    min_length : INTEGER, optional
+        Rows that an episode must last; by default ln T, or 2 for an alarm.
+    ratio : true|false, default false
+        Test the first of two columns over the second, not each.
+    train_end : TEXT, optional
+        The last date of a training period. Later rows are monitored in real time.
+    span : INTEGER, optional
+        Monitored rows over which the chance of a false alarm is held; by default as many as the
+        training period allows.
+    steps : auto | proportional | additive, default auto
+        Whether the draws compound or add their steps. auto compounds a positive series that is
+        not in logs.
+    """
+
+@overload
+def fit(
     estimator: Literal["bubble"], data: Any, /, *, bootstrap: int = 199, significance: float = 0.05,
     fundamental: str = "past-average", window: int = 12,
     variance: Literal["proportional", "linear", "constant", "current"] = "proportional",
@@ -642,6 +684,20 @@ class Catalog(catalog.Catalog):
         seed: int = 0, force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
     ) -> Run:
         """Do the series share a long-run relation once each may be transformed?
+        """
+
+    @overload
+    def run(
+        self, estimator: Literal["explosive"], dataset: Location, /, *, bootstrap: int = 399,
+        significance: float = 0.05, simulations: int = 399, lags: int = 1,
+        min_window: int | None = None, min_length: int | None = None, ratio: bool = False,
+        train_end: str | None = None, span: int | None = None,
+        steps: Literal["auto", "proportional", "additive"] = "auto",
+        columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+        transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+        force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+    ) -> Run:
+        """Did a price rise explosively, and when?
         """
 
     @overload

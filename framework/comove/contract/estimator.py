@@ -60,6 +60,7 @@ class Estimator(ABC):
     reading : a few plain sentences on how to read the result, for the report.
     options_model, needs : the model of its options, and the data that it takes.
     timeline : the series, or (series, label), that stands for it on the report's timeline.
+    timeline_episodes : the name of the episodes that are shaded there; by default, all are.
     position : its place in lists and studies; lower comes first.
     check_options : settings that ``comove plugin check`` tries; include one with causal paths.
     checks : the codes in ``comove.checks`` that apply to it; by default, those that fit `needs`.
@@ -91,6 +92,7 @@ class Estimator(ABC):
     options_model: ClassVar[type[Options]] = Options
     needs: ClassVar[Needs] = Needs()
     timeline: ClassVar[str | tuple[str, str] | None] = None
+    timeline_episodes: ClassVar[str | None] = None
     position: ClassVar[int] = 1000
     check_options: ClassVar[tuple[Mapping[str, Any], ...]] = ({},)
     checks: ClassVar[tuple[str, ...] | None] = None

@@ -26,6 +26,8 @@ def track_of(result: Result, registry: Registry) -> Result | None:
         return None
     # Some methods mark episodes in unrelated series too, so they show only beside a rejection.
     episodes = result.records.episodes if result.rejects else ()
+    if estimator and estimator.timeline_episodes:
+        episodes = tuple(each for each in episodes if each.name == estimator.timeline_episodes)
     return replace(result, records=Records(series=paths, episodes=episodes))
 
 

@@ -83,8 +83,18 @@ def record_dynamics(
             out.parameter("null_drift_break", row_name(index, first_row + each.break_at), name)
 
 
-def null_model(model: Vecm, rank: int, context: Context, beta: Floats | None = None) -> NullModel:
-    """Fit the model to draw from under ``rank``, optionally with the relations ``beta``."""
+def null_model(
+    model: Vecm,
+    rank: int,
+    context: Context,
+    beta: Floats | None = None,
+    *,
+    drift_break: bool = True,
+) -> NullModel:
+    """Fit the model to draw from under ``rank``, optionally with the relations ``beta``.
+
+    ``drift_break`` is false where a change of drift is the alternative that a test looks for.
+    """
     z1, z2, n = model.design.z1, model.design.z2, len(model.names)
     beta = model.solution.vectors[:, :rank] if beta is None else beta
     regressors = np.hstack([z1 @ beta, z2])
@@ -95,7 +105,15 @@ def null_model(model: Vecm, rank: int, context: Context, beta: Floats | None = N
     def equations(search: bool) -> list[OwnDynamics]:
         givens = (np.delete(regressors, columns, axis=1) for columns in own_lags)
         return [
-            fit_own_dynamics(series, given, context.unit, next_spread, spreads=rank, search=search)
+            fit_own_dynamics(
+                series,
+                given,
+                context.unit,
+                next_spread,
+                spreads=rank,
+                search=search,
+                drift_break=drift_break,
+            )
             for series, given in zip(changes, givens, strict=True)
         ]
 

@@ -70,6 +70,7 @@ def fit_own_dynamics(
     *,
     spreads: int = 0,
     search: bool = True,
+    drift_break: bool = True,
 ) -> OwnDynamics:
     """Fit the last ``len(given)`` of ``changes``, with at least as many lags as that leaves over.
 
@@ -81,6 +82,7 @@ def fit_own_dynamics(
     spreads : leading columns of ``given`` that take no part in the search for a break. Beside
         them, any change in a relation would pass for one, and become part of the null.
     search : whether to look for further lags or θ.
+    drift_break : whether to look for a break.
     """
     rows, width = given.shape
     least, target = len(changes) - rows, changes[len(changes) - rows :]
@@ -100,7 +102,7 @@ def fit_own_dynamics(
 
     order, theta = order_given(given, waves)
     short_run = np.hstack([given[:, spreads:], waves, lags[:, : order.lags]])
-    break_at, steps = _drift(target, short_run, theta)
+    break_at, steps = _drift(target, short_run, theta, drift_break)
     if break_at is not None:  # Lags may have been standing in for the break.
         order, theta = order_given(given, waves, steps)
 
@@ -185,7 +187,9 @@ def _best_theta(table: Floats) -> tuple[float, float]:
     return (theta, math.exp(least)) if math.isfinite(least) else (0.0, math.inf)
 
 
-def _drift(target: Floats, regressors: Floats, theta: float) -> tuple[int | None, Floats]:
+def _drift(
+    target: Floats, regressors: Floats, theta: float, may_break: bool
+) -> tuple[int | None, Floats]:
     """Return the row of a significant break, or None; and the columns that the drift needs.
 
     A constant is among them where the model has none but the series drifts: draws without the
@@ -206,7 +210,7 @@ def _drift(target: Floats, regressors: Floats, theta: float) -> tuple[int | None
     dates = np.arange(max(int(_TRIM * rows), 1), int((1 - _TRIM) * rows) + 1)
     own = dates - (np.cumsum(basis, axis=0)[dates - 1] ** 2).sum(axis=1)
     gains = np.cumsum(residuals)[dates - 1] ** 2 / np.where(own > 1e-6 * dates, own, np.inf)
-    if df * gains.max() > BREAK_THRESHOLD * (squares - gains.max()):
+    if may_break and df * gains.max() > BREAK_THRESHOLD * (squares - gains.max()):
         row = int(dates[gains.argmax()])
         return row, np.column_stack([columns, np.arange(rows) >= row])
     drifts = columns.size and df * (basis[:, -1] @ table[:, -1]) ** 2 > _DRIFT_THRESHOLD * squares
