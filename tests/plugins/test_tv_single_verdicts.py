@@ -12,9 +12,12 @@ from comove_plugins.numerics.bootstrap import signs
 from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.kalman_bands import plausible_deviations, plausible_points
 from comove_plugins.numerics.kalman_fit import Form, Layout, evaluate, variance_bounds
+from comove_plugins.numerics.kalman_paths import Filter
 from comove_plugins.numerics.null_model import unrelated_model
 from comove_plugins.tv_single import TvSingle
 from comove_plugins.tv_single.endogeneity import correction
+from comove_plugins.tv_single.inference import _with_unknown_correction
+from comove_plugins.tv_single.scaled import Scaled
 from support import cointegrated, monthly, walks
 
 
@@ -28,12 +31,13 @@ def statistics(samples, name, **options):
 
 def assert_drawn_from(result, name, draws):
     (test,) = (each for each in result.records.tests if each.name == name)
-    assert test.critical_value == pytest.approx(np.sort(draws)[-2], abs=1e-2)
+    assert draws.max() > 0.1, "draws that are all zero would match any null"
+    assert test.critical_value == pytest.approx(draws.max(), abs=1e-2)
     assert test.p_value == (1 + (draws >= test.statistic).sum()) / 20
 
 
 def direct(frame, **options):
-    options = TvSingle.options_model(bootstrap=19, significance=0.1, bands="plug-in", **options)
+    options = TvSingle.options_model(bootstrap=19, bands="plug-in", **options)
     return TvSingle().fit(frame, options, Context(seed=3))
 
 
@@ -74,8 +78,19 @@ def test_correction_equals_least_squares_on_quasi_differences():
     best = min((sm.OLS(each[:, 0], each[:, 1:]).fit() for each in tried), key=lambda f: f.ssr)
     ours = correction(y, x[:, None])
     np.testing.assert_allclose(ours.terms, terms @ best.params[2:], atol=1e-7)
-    variances = np.diag(terms @ best.cov_params()[2:, 2:] @ terms.T)
-    np.testing.assert_allclose((ours.errors**2).sum(axis=0), variances, rtol=1e-4)
+
+
+def test_bands_without_steps_equal_those_of_least_squares_with_the_correction():
+    values = designs.both_adjust(np.random.default_rng(0), 240).to_numpy()
+    data = Scaled.make(values, TvSingle.options_model())
+    form = Form(intercept=True, state_intercept=False, moving=True, free_phi=False, diffuse=False)
+    model = Filter(data.x, form, Layout(1).point(0.0, 1.0, 1.0, 0.0, []))
+    theirs = sm.OLS(
+        data.y, np.column_stack([data.x, np.ones(240), data.correction.regressors.T])
+    ).fit()
+    slope = _with_unknown_correction(model, data, theirs.scale).smoothed
+    np.testing.assert_allclose(slope.value, theirs.params[0])
+    np.testing.assert_allclose(slope.margin, norm.ppf(0.975) * theirs.bse[0])
 
 
 def test_a_pair_in_which_both_prices_adjust_has_a_fixed_slope_of_one():

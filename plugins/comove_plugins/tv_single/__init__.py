@@ -50,7 +50,7 @@ class TvSingle(Estimator):
         given = options.error_lags
         lags = min(given, rows) if isinstance(given, int) else int(3 * (rows / 100) ** 0.25)
         states = columns * (1 + options.state_intercept) + lags + 1
-        return rows * (160 * states**2 + 600 * columns**2 + 800 * columns)
+        return rows * (160 * states**2 + 900 * columns**2 + 800 * columns)
 
 
 @hookimpl

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats
+from comove_plugins.numerics.compiled import Floats, floats, kernel
 
 MOST_LEADS = 4
 _ROWS_PER_TERM = 5
@@ -23,10 +23,10 @@ _RIDGE = 1e-10
 
 
 class Correction(NamedTuple):
-    """What is subtracted [T], and its sampling error as independent parts [terms, T]."""
+    """What is subtracted [T], and the Δx that it is made of [terms, T]."""
 
     terms: Floats
-    errors: Floats
+    regressors: Floats
 
     @classmethod
     def none(cls, rows: int) -> Correction:
@@ -43,28 +43,36 @@ def correction(y: Floats, x: Floats) -> Correction:
     leads = min(MOST_LEADS, (rows // (_ROWS_PER_TERM * p) - 1) // 2)
     if leads < 0:
         return Correction.none(rows)
-    levels, changes = np.vstack([np.ones(rows), _standardised(x.T)]), _leads_and_lags(x, leads)
-    moments = _quasi_differenced_moments(np.vstack([levels, changes, y - y.mean()]))
+    table = _table(floats(y), floats(x), leads)
+    moments = _quasi_differenced_moments(table)
     roots = np.linalg.cholesky(moments + _RIDGE * rows * np.eye(moments.shape[1]))
     # A factor's last row is y's: its orthogonal coefficients, and then the residuals' length.
-    root, terms = roots[roots[:, -1, -1].argmin()], slice(len(levels), -1)
-    parts = np.linalg.inv(root[terms, terms]) @ changes
-    deviation = root[-1, -1] / math.sqrt(rows - len(levels) - len(changes))
-    return Correction(root[-1, terms] @ parts, deviation * parts)
+    root, terms = roots[roots[:, -1, -1].argmin()], slice(1 + p, -1)
+    coefficients = np.linalg.solve(root[terms, terms].T, root[-1, terms])
+    return Correction(coefficients @ table[terms], table[terms])
 
 
-def _standardised(series: Floats) -> Floats:
-    return np.asarray((series - series.mean(axis=1, keepdims=True)) / series.std(axis=1)[:, None])
-
-
-def _leads_and_lags(x: Floats, most: int) -> Floats:
-    """Return demeaned Δx at t - most, ..., t + most as rows. Beyond the sample it is zero."""
+@kernel
+def _table(y: Floats, x: Floats, leads: int) -> Floats:
+    """Return as rows 1, centred x, demeaned Δx(t - leads..t + leads) and y. Unknown Δx are 0."""
     rows, p = x.shape
-    changes = np.diff(x, axis=0).T
-    padded = np.zeros((p, rows + 2 * most))
-    padded[:, most + 1 : most + rows] = changes - changes.mean(axis=1, keepdims=True)
-    padded /= np.sqrt((changes**2).mean(axis=1, keepdims=True))
-    return np.vstack([padded[:, first : first + rows] for first in range(2 * most + 1)])
+    shifts = 2 * leads + 1
+    table = np.zeros((1 + p + p * shifts + 1, rows))
+    for t in range(rows):
+        table[0, t], table[-1, t] = 1.0, y[t]
+    for i in range(p):
+        centre, squares, drift = 0.0, 0.0, (x[-1, i] - x[0, i]) / (rows - 1)
+        for t in range(rows):
+            centre += x[t, i] / rows
+            squares += (x[t, i] - x[max(t - 1, 0), i]) ** 2
+        factor = math.sqrt(rows / squares)
+        for t in range(rows):
+            table[1 + i, t] = factor * (x[t, i] - centre)
+        for shift in range(-leads, leads + 1):
+            row = table[1 + p + i * shifts + leads + shift]
+            for t in range(max(1 - shift, 0), min(rows - shift, rows)):
+                row[t] = factor * (x[t + shift, i] - x[t + shift - 1, i] - drift)
+    return table
 
 
 def _quasi_differenced_moments(series: Floats) -> Floats:

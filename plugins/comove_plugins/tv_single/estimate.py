@@ -233,11 +233,11 @@ def _add_parameters(
     out.parameter("error_lags", lags)
     out.parameter("nobs", rows)
     count, loglik = _parameter_count(search, lags), data.loglik(found.loglik)
-    count += len(data.correction.errors) + (search.options.w_0 == "estimate")
+    count += len(data.correction.regressors) + (search.options.w_0 == "estimate")
     out.parameter("loglik", loglik)
     out.parameter("bic", count * math.log(rows) - 2 * loglik)
     if search.options.regressors == "endogenous":
-        out.parameter("correction_terms", len(data.correction.errors))
+        out.parameter("correction_terms", len(data.correction.regressors))
 
 
 def _add_paths(names: list[str], data: Scaled, found: Estimates, out: Outputs) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comove_plugins.numerics.compiled import Floats
+from comove_plugins.numerics.kalman import orthogonalise
 from comove_plugins.numerics.kalman_bands import Band, plausible_points, widened
 from comove_plugins.numerics.kalman_fit import evaluate
 from comove_plugins.numerics.kalman_paths import NORMAL_95, Filter, Path, Paths
@@ -75,28 +76,40 @@ def estimates(
 
 def _with_full_bands(search: Search, data: Scaled, fit: Fit, found: Estimates) -> Estimates:
     """Allow for the variances, φ, θ and the correction having been estimated."""
-    form, y = search.form(FULL), data.y[None, :]
+    form = search.form(FULL)
     points, scales = plausible_points(
         data.y, data.x, form, fit.point, *search.bounds(FULL, fit.lags)
     )
     others = [
-        Bands.make(Filter(data.x, form, point).paths(y), scale)
+        _with_unknown_correction(Filter(data.x, form, point), data, scale)
         for point, scale in zip(points[::_THINNING], scales[::_THINNING], strict=True)
     ]
-    bands = [widened(own, rest) for own, *rest in zip(found.bands, *others, strict=True)]
-    smoothed, filtered, error = bands
-    if len(data.correction.errors):
-        # The paths are linear in y, so those of the correction's errors are their own errors.
-        moved = Filter(data.x, form, fit.point).paths(data.correction.errors)
-        smoothed, filtered = _plus(smoothed, moved.smoothed), _plus(filtered, moved.filtered)
+    bands = Bands(*(widened(own, rest) for own, *rest in zip(found.bands, *others, strict=True)))
     sigmas = np.sqrt(points[:, search.at.steps] * scales[:, None])
     upper = np.maximum(np.quantile(sigmas, 0.95, axis=0), found.values.sigma)
-    return found._replace(bands=Bands(smoothed, filtered, error), sigma_upper=upper)
+    return found._replace(bands=bands, sigma_upper=upper)
 
 
-def _plus(band: Band, errors: Path) -> Band:
-    further = NORMAL_95 * np.linalg.norm(errors.mean, axis=1)
-    return Band(band.value, np.hypot(band.margin, further))
+def _with_unknown_correction(model: Filter, data: Scaled, scale: float) -> Bands:
+    """Smooth with the Δx terms fitted again in this model, and their error added to the bands."""
+    series = np.vstack([model.design(), data.correction.regressors, data.y])
+    terms = slice(-1 - len(data.correction.regressors), -1)
+    root = np.zeros((len(series), len(series)))
+    orthogonalise(model.whiten(series), len(series) - 1, root)
+    # These combinations of the terms have independent coefficients, of variance ``scale``.
+    parts = np.linalg.pinv(root[terms, terms].T) @ series[terms]
+    further = root[terms, -1] @ parts
+    # Paths are linear in y, so those of the parts say how an error in each moves them.
+    paths = model.paths(np.vstack([data.y - further, parts]))
+    spread = paths.error.mean + np.vstack([further, -parts]).T[:, :, None]
+
+    def band(path: Path) -> Band:
+        inherited = NORMAL_95 * math.sqrt(scale) * np.linalg.norm(path.mean[:, 1:], axis=1)
+        return Band(path.mean[:, 0], np.hypot(path.margin(np.array([scale]))[:, 0], inherited))
+
+    return Bands(
+        band(paths.smoothed), band(paths.filtered), band(paths.error._replace(mean=spread))
+    )
 
 
 def _standard_errors(

@@ -48,6 +48,11 @@ def _bounds(rows: int, p: int, lags: int, model: int, phi: float | None) -> tupl
     return lower, upper
 
 
+@cache
+def _at_rest(p: int, lags: int) -> Floats:
+    return Layout(p).point(0.0, 1.0, phi=1.0, theta=1.0, delta=np.zeros(lags))
+
+
 @dataclass(frozen=True)
 class Search:
     """One fixed procedure for ``x`` [T, p], whose columns have a root mean square of 1.
@@ -107,10 +112,12 @@ class Search:
     def _fit_all(self, y: Floats, lags: int, fewer: Fits | None) -> Fits:
         """Fit from the simplest model up, so that none is beaten by one that it contains."""
         at, p = self.at, self.x.shape[1]
-        evenly = np.full(p, 1 / p)
+        evenly, at_rest = np.full(p, 1 / p), _at_rest(p, lags)
 
         def start(shares: Floats, theta: float) -> Floats:
-            return at.point(shares, 1 - shares.sum(), 1.0, theta, np.zeros(lags))
+            point = at_rest.copy()
+            point[at.steps], point[at.error], point[at.theta] = shares, 1 - shares.sum(), theta
+            return point
 
         def climb(model: int, starts: list[Floats]) -> Fit:
             starts = starts + ([self._padded(fewer[model], lags)] if fewer else [])

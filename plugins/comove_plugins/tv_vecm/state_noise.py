@@ -57,6 +57,8 @@ class StateNoise(ABC):
 
     def __init__(self, x: Floats, targets: Floats, to_pi: Floats) -> None:
         self.x, self.targets, self.to_pi = floats(x), floats(targets), to_pi
+        self._at = Layout(x.shape[1])
+        self._constant = self._at.point(0.0, 1.0, phi=1.0, theta=0.0, delta=np.empty(0))
 
     @abstractmethod
     def maximise(self) -> Maximum:
@@ -98,20 +100,19 @@ class StateNoise(ABC):
         return Impact(Band(*smoothed), Band(*filtered[:, first:]), sigma, steps, loglik)
 
     def _point(self, drift: Floats | float) -> Floats:
-        rows, n = self.x.shape
-        return Layout(n).point((drift / rows) ** 2, 1.0, phi=1.0, theta=0.0, delta=np.empty(0))
+        point = self._constant.copy()
+        point[self._at.steps] = (drift / len(self.x)) ** 2
+        return point
 
     def _drift(self, point: Floats) -> Floats:
-        rows, n = self.x.shape
-        at = Layout(n)
-        return np.asarray(rows * np.sqrt(point[at.steps] / point[at.error]))
+        return np.asarray(len(self.x) * np.sqrt(point[self._at.steps] / point[self._at.error]))
 
     def _filter(self, drift: Floats | float) -> Filter:
         return Filter(self.x, self.form, self._point(drift))
 
     def _likelihood(self, model: Filter, targets: Floats) -> tuple[float, Floats]:
         """Return the sum of the diffuse log-likelihoods, and each σ² that was concentrated out."""
-        design = model.design()
+        design = model.design() if self.form.intercept else self.x.T
         n, rows = design.shape
         series = model.whiten(np.vstack([design, targets]))
         root = np.zeros((len(series), len(series)))
