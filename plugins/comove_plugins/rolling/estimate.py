@@ -12,6 +12,7 @@ from comove.contract.outputs import stretches
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.compiled import Floats
+from comove_plugins.numerics.detectable import detectable_sentence
 from comove_plugins.numerics.labels import distinct_labels, p_text
 from comove_plugins.numerics.model_terms import check_series, model_terms, modelled, remark_on_terms
 from comove_plugins.numerics.null_model import null_model
@@ -108,11 +109,12 @@ def _interpret(
             "no-relation",
             "No window shows a relation, so the path of beta describes none. Do not interpret it.",
         )
-        return (
-            f"There is no evidence of cointegration between {listed(model.names)} in any window of "
-            f"{options.window_for(len(frame))} {context.unit}s"
-            f"{' or more' if options.expanding else ''}. A shorter or slow relation may be missed."
+        window, n = options.window_for(len(frame)), len(model.names)
+        reach = detectable_sentence(
+            "rolling", window, n, context.unit, options.significance, trend=trend
         )
+        names = listed(model.names)
+        return f"There is no evidence of cointegration between {names} in any window. {reach}"
     episodes = [words.describe(model, relation, trend) for relation in relations]
     words.record(model, episodes, out)
     words.doubt_stationary(episodes, found, frame.index, out)

@@ -153,10 +153,11 @@ def _scores(
         running = np.cumulative_sum(values, axis=-1, include_initial=True)
         return np.asarray(running[..., stops] - running[..., firsts])
 
-    weight, lengths = total(weights), stops - firsts
+    weight, lengths = total(weights), np.minimum(stops - firsts, len(weights) // EIGHTHS)
 
     def per_variance(squares: Floats) -> Floats:
         # Stretches of one length share a variance for each unit of weight: few draws suffice.
+        # So do all long ones, or noise in the variances would cut a strong episode in two.
         pooled, exposure = (
             np.bincount(lengths, each)[lengths] for each in (squares.mean(0), weight)
         )
