@@ -14,6 +14,7 @@ from statsmodels.tsa.vector_ar.vecm import coint_johansen
 import comove
 from calibration import cells
 from calibration.designs.ace import closed, kinked, squared
+from comove.checks import check_column
 from comove.contract import Context, DataError, OptionError
 from comove_plugins.ace import smoothers
 from comove_plugins.ace.alternation import ace
@@ -249,6 +250,12 @@ def test_a_stationary_response_is_not_taken_for_a_relation():
     rejecting = [r for r in fits_of(stationary_and_walk, 300, 39, samples=6) if r.p_value <= 0.05]
     assert {r.verdict for r in rejecting} == {"nonlinear cointegration (transforms not all I(1))"}
     assert all(r.conclusion.startswith("x1 is stationary by itself") for r in rejecting)
+
+
+def test_a_noisy_curve_of_a_walk_is_seldom_called_stationary():
+    results = fits_of(squared, 120, 0, samples=60)
+    alone = [check_column(result["original"]["x1"].to_numpy()).stationary for result in results]
+    assert sum(bool(result.doubts) for result in results) < sum(alone)
 
 
 def test_without_draws_nothing_is_tested():

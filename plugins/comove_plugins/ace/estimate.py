@@ -7,10 +7,11 @@ import math
 import numpy as np
 import pandas as pd
 
-from comove.checks import ALL_CHECKS, Findings, check_data
+from comove.checks import Findings
 from comove.contract import Context, DataError, EstimationError, Outputs, Result
 from comove_plugins.ace import words
 from comove_plugins.ace.alternation import MOST_ROUNDS, Transforms
+from comove_plugins.ace.faults import check_frame
 from comove_plugins.ace.linearity import linearity_test
 from comove_plugins.ace.null import NULL, WHOLE_SAMPLE, doubt_calm, drifting_model, unrelated_draws
 from comove_plugins.ace.options import AceOptions
@@ -58,9 +59,8 @@ def estimate(frame: pd.DataFrame, options: AceOptions, context: Context) -> Resu
     published_p = float(asymptotic_p_values(model)[0])
     published = published_p <= options.significance
     published_verdict = (NOT_INTEGRATED if not_integrated else NONLINEAR) if published else NULL
-    trend = "trend" in options.deterministic
     rejects = test.rejects if test.draws else published
-    found = check_data(frame, ALL_CHECKS, out, context, rejects=rejects, trend=trend)
+    found = check_frame(frame, options, rejects, context, out)
     if found.stationary and not_integrated:
         _warn_of_screen(not_integrated, out)
     verdict = "not tested"
