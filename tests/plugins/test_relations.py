@@ -12,6 +12,7 @@ import comove
 from comove.contract import Context
 from comove_plugins.numerics.beta_set import critical_ratio
 from comove_plugins.numerics.bootstrap import signs
+from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.relation_words import halving, slope_range
 from comove_plugins.numerics.spread import HalfLife, half_life, half_life_interval
 from comove_plugins.numerics.vecm import Terms, Vecm
@@ -205,3 +206,30 @@ def test_base_and_units_change_no_verdict_or_interval(name):
         np.testing.assert_allclose(moved[f"half_life_{end}"], plain[f"half_life_{end}"], rtol=1e-5)
         slopes = (np.ravel(each[f"beta_{end}"])[-2:] for each in (plain, moved))
         np.testing.assert_allclose(next(slopes) * [1e9, 1e6], next(slopes), rtol=1e-5)
+
+
+def test_engle_grangers_interval_is_the_bootstrap_t_of_its_second_step():
+    def slope_and_error(levels):
+        regression = OLS(levels[:, 0], add_constant(levels[:, 1])).fit()
+        own = OLS(regression.resid[1:], regression.resid[:-1]).fit()
+        long_run = own.resid.std() / (1 - min(own.params[0], 0.99))
+        return regression.params[1], long_run * math.sqrt(regression.normalized_cov_params[1, 1])
+
+    levels = slow_pair(1).to_numpy()
+    slope, error = slope_and_error(levels)
+    model = Vecm.solve(levels, "ab", 0, Terms.make(120))
+    null = null_model(model, 1, Context(unit="month"), np.array([[1], [-slope]]))
+    drawn = [
+        slope_and_error(null.simulate(row)) for row in signs(Context().rng("beta", 0), 19, 119)
+    ]
+    reach = error * max(abs(other - slope) / its_error for other, its_error in drawn)
+    result = fit("engle-granger", slow_pair(1), lags=0, bootstrap=19)
+    ends = first(result, "beta_lower"), first(result, "beta_upper")
+    assert ends == pytest.approx((slope - reach, slope + reach), rel=1e-6)
+
+
+@both
+def test_the_spread_of_unrelated_series_seldom_gets_a_bounded_half_life(name):
+    results = [fit(name, walks(seed, 120, 4), lags=0, seed=seed) for seed in range(20)]
+    # At a true 10%, more than 6 of 20 would happen once in 400 times.
+    assert sum(math.isfinite(first(each, "half_life_upper")) for each in results) <= 6

@@ -46,6 +46,10 @@ def add_relations(
     out.parameter("half_life_upper", [life.upper for life in lives], numbers)
 
     pivots = allowed.pivots(n)
+    if not allowed.can_normalise_on(pivots):  # The chi-square's narrower set may still tell.
+        pivots = BetaSet.make(model.solution, rank, critical_ratio(fit, 0, level, context)).pivots(
+            n
+        )
     if pivots != list(range(rank)):
         fit = model.at_rank(rank, fit.beta @ np.linalg.inv(fit.beta[pivots]))
         lower, upper = allowed.bounds(pivots)

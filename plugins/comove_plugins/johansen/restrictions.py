@@ -139,7 +139,7 @@ def _add_estimates(
         ("alpha_restricted", alpha, result.alpha_errors, model.names),
     ):
         out.parameter(name, values, labels, relations, block=number, std_error=errors)
-    out.parameter("identified", not result.lacking, number)
+    out.parameter("identified", not result.lacking, block=number)
     spreads = spreads_of(restricted_fit(model, alpha, beta))
     out.series("spread_restricted", spreads, relations, number)
     if result.lacking and not hypothesis.common:
