@@ -96,6 +96,10 @@ def test_a_rejection_by_mean_reversion_is_doubted_and_said(fundamental):
     assert "simply returns to its mean: that is no evidence of" in result.conclusion
 
 
+def test_brent_over_wti_reverts_and_is_no_bubble():
+    assert [doubt.code for doubt in fit("crude", bootstrap=199).doubts] == ["mean-reversion"]
+
+
 def test_a_common_unit_changes_nothing_and_the_run_says_that_the_ratios_does():
     frame = prices(changes(4, columns=2))
     plain, both, one = (fit(frame * units) for units in (1, 1000, [1000, 1]))

@@ -220,8 +220,16 @@ def test_the_bootstrap_equals_draws_rebuilt_by_hand(code):
 
 def test_the_draws_keep_the_lags_of_the_test_and_the_seasons():
     series = autoregression(noise(9, 360), 0.6).cumsum() + 3 * (np.arange(360) % 12 == 0)
-    result = fit(monthly(series), lags=2, bootstrap=19)
-    assert (result["null_lags"]["x1"], result["null_season"]["x1"]) == (2, 12)
+    result = fit(monthly(series), lags=7, bootstrap=19)
+    assert (result["null_lags"]["x1"], result["null_season"]["x1"]) == (7, 12)
+
+
+@pytest.mark.parametrize(
+    ("rows", "options"), [(20, {}), (31, {"lags": 13}), (32, {"lags": 13, "trend": "trend"})]
+)
+def test_the_shortest_samples_can_be_drawn(rows, options):
+    result = fit(walks(0, rows, 6), bootstrap=19, **options)
+    assert result.tests.query("name.str.startswith('adf')").p_value.notna().all()
 
 
 def test_growth_that_stops_is_not_a_return_to_a_mean():

@@ -13,6 +13,8 @@ from comove_plugins.numerics.crashes import check_allowing_crashes
 
 _LEFT_AFTER_A_CRASH = 0.5
 """The most that a crash leaves of the distance from the fundamental."""
+_CLEAR_REVERSION = 2.86**2 / 2
+"""The gain in log-likelihood at which a Dickey-Fuller test rejects at about 5%."""
 
 
 def check_prices(
@@ -31,21 +33,23 @@ def check_prices(
 
 
 def doubt_mean_reversion(
-    model: Model, fit: Fit, subject: str, options: BubbleOptions, out: Outputs
+    model: Model, fit: Fit, last_beta: float, subject: str, options: BubbleOptions, out: Outputs
 ) -> bool:
-    """Raise the doubt if the series is stationary and an autoregression beats both other models.
+    """Raise the doubt if an autoregression wins, or beta ends below 1 in a stationary series.
 
-    Beta cannot tell: folding keeps it above 1 in a stationary ratio, and a crash can pull it below.
+    Neither of the last two suffices: a crash can pull beta below 1, and bubbles that recur are
+    stationary too.
     """
-    if model.reverting_loglik <= max(fit.loglik, model.walk_loglik):
-        return False
     series = model.y if options.fundamental == "zero" else np.log(model.y)
     gap = series - np.log(model.theta) if options.named_columns() else series
-    if not check_column(gap, ["stationary-column"]).stationary:
+    if model.reverting_loglik > max(fit.loglik, model.walk_loglik + _CLEAR_REVERSION):
+        sign = f"A plain autoregression fits {subject} better than bubbles do"
+    elif last_beta < 1 and check_column(gap, ["stationary-column"]).stationary:
+        sign = f"{subject} is stationary, and beta ends below 1"
+    else:
         return False
     out.doubt(
         "mean-reversion",
-        f"{subject} is stationary, and a plain autoregression fits it better than bubbles do: "
-        "this looks like ordinary mean reversion. See unit-root, engle-granger or johansen.",
+        f"{sign}: this looks like ordinary mean reversion. See engle-granger or johansen.",
     )
     return True

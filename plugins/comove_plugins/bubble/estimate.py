@@ -58,7 +58,8 @@ def estimate(frame: pd.DataFrame, options: BubbleOptions, context: Context) -> R
     test.record(out, "random_walk", hypothesis=words.hypothesis(options))
     words.remark_on_options(model, subject, options, out)
     check_prices(frame[names], model, options, test.rejects, out, context)
-    reverts = test.rejects and doubt_mean_reversion(model, fit, subject, options, out)
+    last_beta = float(paths["beta"][-1])
+    reverts = test.rejects and doubt_mean_reversion(model, fit, last_beta, subject, options, out)
     course = words.course(model, paths, frame.index, context.unit)
 
     finding = (

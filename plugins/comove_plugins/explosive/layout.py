@@ -14,7 +14,7 @@ from comove_plugins.explosive.options import ExplosiveOptions
 from comove_plugins.numerics.compiled import Floats, floats
 
 MOST_ROWS = 20_000
-"""The cost grows with the square of the rows: this many take about ten minutes a column."""
+"""The cost grows with the square of the rows: this many take over ten minutes a column."""
 _LEAST_TRAINING = 30
 _ALARM_LENGTH = 2
 _LEAST_DF = 3

@@ -12,6 +12,8 @@ from comove_plugins.numerics.null_model import NullModel, null_model
 from comove_plugins.numerics.vecm import Terms, Vecm
 
 _ROWS_PER_BATCH = 100_000
+_SPARE_ROWS = 4
+"""What `Vecm.solve` asks of one series, beyond its terms and two rows a lag."""
 
 
 def unit_root_model(
@@ -23,6 +25,8 @@ def unit_root_model(
     then not taken for the series' own dynamics. Around a mean, only a significant drift is kept.
     """
     terms = Terms.make(len(series), f"restricted-{trend}")
+    # The model needs one row more than the test, which a short sample may not have.
+    lags = min(lags, (len(series) - terms.count - _SPARE_ROWS) // 2)
     standardised = (series - series.mean()) / series.std()
     return null_model(Vecm.solve(standardised[:, None], [name], lags, terms), 0, context)
 
