@@ -9,6 +9,7 @@ import pytest
 
 import comove
 from calibration import faulty
+from calibration.cells import cointegrated
 from comove.checks import ALL_CHECKS, Faults, Findings, check_data, checks_of
 from comove.contract import Context, Estimator, Needs, Outputs, PluginError
 from support import monthly, walks
@@ -144,3 +145,16 @@ def test_stationary_columns_explain_no_more_relations_than_their_number():
 def test_the_docstrings_examples_run(module):
     failed, tried = doctest.testmod(module)
     assert tried and not failed
+
+
+@pytest.mark.parametrize(
+    ("simulate", "least", "most"),
+    [
+        (lambda rng: cointegrated(rng, 120, "correlated", persistence=0.5), 0, 4),
+        (lambda rng: faulty.stationary_column(rng, 240), 93, 100),
+    ],
+)
+def test_a_noisy_follower_is_not_stationary_by_itself(simulate, least, most):
+    frames = (pd.DataFrame(simulate(np.random.default_rng(seed))) for seed in range(100))
+    found = (check_data(f.add_prefix("x"), ALL_CHECKS, Outputs(), Context()) for f in frames)
+    assert least <= sum(bool(each.stationary) for each in found) <= most

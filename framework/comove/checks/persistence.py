@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import fdtrc
 
 from comove.contract.records import Floats
 
@@ -27,6 +28,9 @@ LEAST_RETURNS = 14.0
 
 REMEMBERED, REMEMBERED_OF_FIRST = 0.1, 0.4
 """A slow part keeps the autocorrelations around the horizon above this, and this share of lag 1."""
+
+FOLLOWING_LAGS, FOLLOWING_LEVEL = 2, 0.001
+"""The F test of other series' levels is strict, so that a stationary column is rarely let off."""
 
 
 def still_share(values: Floats) -> float:
@@ -95,6 +99,23 @@ def is_stationary(values: Floats, trend: bool) -> bool:
     limit = ADF_LIMIT[trend] + ADF_SMALL_SAMPLE / rows
     significant = pull < limit * math.sqrt(max(plain, robust))
     return bool(significant and -pull * rows > LEAST_RETURNS * (1 - momentum))
+
+
+def follows(values: Floats, others: Floats, trend: bool) -> bool:
+    """Tell whether a series returns to the levels of ``others`` [rows, columns], not to a mean.
+
+    A noisy follower of a wandering series can pass a unit-root test, and is no fault of the data.
+    """
+    changes = np.diff(np.column_stack([values, others]), axis=0)
+    own = sliding_window_view(changes[:, 0], FOLLOWING_LAGS + 1)
+    before = slice(FOLLOWING_LAGS, -1)
+    kept = [values[before], own[:, :-1], changes[FOLLOWING_LAGS:, 1:]]
+    table = _deviations(np.column_stack([*kept, others[before], own[:, -1]]), trend)
+    count, df = others.shape[1], len(table) - table.shape[1] - trend
+    if df < table.shape[1]:
+        return False
+    *gains, left = np.asarray(np.linalg.qr(table, mode="r"))[-count - 1 :, -1] ** 2
+    return bool(fdtrc(count, df, np.mean(gains) * df / max(left, 1e-300)) < FOLLOWING_LEVEL)
 
 
 def _deviations(values: Floats, trend: bool) -> Floats:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from comove.checks.column import ALL_CHECKS, JUMP, SPIKE, STATIONARY, Faults, check_column
+from comove.checks.persistence import follows
 from comove.checks.wording import Column, doubts_of, listed
 from comove.contract import Context, Doubt, Estimator, Outputs, PluginError, unknown_name
 from comove.contract.records import Floats
@@ -116,18 +117,30 @@ def check_data(
         if code not in ALL_CHECKS:
             raise PluginError(unknown_name("check", code, ALL_CHECKS))
     found: dict[str, Faults] = {}
-    doubts: list[Doubt] = []
+    columns: list[Column] = []
     for name, values in zip(frame.columns, frame.to_numpy(np.float64).T, strict=True):
         if name in exempt:
             continue
         transform, first = context.transforms.get(name, "none"), context.first_values.get(name)
         if changes and transform == "none" and _looks_like_changes(values):
             transform, first = "diff", None
-        faults = check_column(values, codes, transform=transform, first_value=first, trend=trend)
-        found[name] = faults
+        found[name] = check_column(
+            values, codes, transform=transform, first_value=first, trend=trend
+        )
+        columns.append(Column(name, values, transform, frame.index))
+    wandering = [name for name, faults in found.items() if not faults.stationary]
+    doubts: list[Doubt] = []
+    for column in columns:
+        faults, comparable = found[column.name], 0 < len(wandering) <= COLUMNS_APART
+        if (
+            faults.stationary
+            and comparable
+            and follows(column.values, frame[wandering].to_numpy(), trend)
+        ):
+            faults = found[column.name] = replace(faults, stationary=False)
         if not rejects:
             faults = replace(faults, rounded=False, overdifferenced=False)
-        doubts += doubts_of(Column(name, values, transform, frame.index), faults, trend)
+        doubts += doubts_of(column, faults, trend)
     for doubt in _bounded(doubts):
         out.doubt(doubt.code, doubt.message, doubt.variable, doubt.t)
     out.checks_run.update(codes)
