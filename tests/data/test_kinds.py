@@ -176,6 +176,24 @@ def test_what_cannot_be_known_is_refused(read, text, message):
         read(text)
 
 
+def test_fixed_width_rows_that_all_have_a_blank(read):
+    rows = [
+        "date          a      b",
+        "2020-01-31  1.5",
+        "2020-02-29        20.5",
+        "2020-03-31 13.5",
+    ]
+    np.testing.assert_array_equal(
+        read("\n".join(rows)).frame.T, [[1.5, np.nan, 13.5], [np.nan, 20.5, np.nan]]
+    )
+
+
+def test_one_name_beside_a_counter_without_a_heading(read):
+    assert list(read(down(",when,x", DAYS, lambda t, x: f"{int(x) - 100},{t:%F},{x}")).frame) == [
+        "x"
+    ]
+
+
 def test_stata_counts_need_their_format(read):
     text = down("mdate,x", MONTHS, lambda t, x: f"{12 * (t.year - 1960) + t.month - 1},{x}")
     with pytest.raises(DataError, match="stata-month"):

@@ -17,7 +17,7 @@ from comove.data.settings import ReadSettings
 _WORD = re.compile(r"\*{3,}|-?\d*\.\d+(?=-\d*\.\d)|\S+?(?=\*{3})|\S+")
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _TOUCHING = re.compile(r"(?<!\S)[-+]?[\d.,]*\d\S? [-+]?[\d.,]+(?!\S)|\d\*{3}|\*{3} \S|\d-\d+\.")
-_INNER_SPACE = re.compile(r"[^\W\d] [^\W\d]|\d\. [^\W\d]|\d \d\d:\d\d")
+_INNER_SPACE = re.compile(r"[^\W\d] [^\W\d]|\d[.\d] [^\W\d]|\d \d\d:\d\d")
 _NUMERIC = re.compile(r"[-+]?\.?\d\S*|\*{3,}")
 _COMMENT = re.compile(r"\s*#+(?![A-Z/]+[!?]?(?:\s|$))")  # but not #N/A
 _DATE = re.compile(r"\s*\d+[-/]\d")
@@ -59,9 +59,8 @@ def realigned(
             break
         line, cells = lines[number - 1], None
         if comment := _COMMENT.match(line):
-            cells = _from_comment(" " * comment.end() + line[comment.end() :], number, plan) or [
-                line
-            ]
+            text = " " * comment.end() + line[comment.end() :]
+            cells = _from_comment(text, number, plan) or [line]
         elif '"' in line:
             pass
         elif number < plan.first:
@@ -97,9 +96,8 @@ def _is_data(line: str) -> bool:
     words = line.split()
     numeric = sum(bool(_NUMERIC.fullmatch(word)) for word in words)
     ends_in_value = re.search(r"\S  +-?\d+\.\d\S*$", line)
-    return bool(numeric and (2 * numeric >= len(words) or ends_in_value)) and not _COMMENT.match(
-        line
-    )
+    valued = numeric and (2 * numeric >= len(words) or ends_in_value)
+    return bool(valued) and not _COMMENT.match(line)
 
 
 def _cells_hold_spaces(rows: Sequence[str], above: Sequence[str]) -> bool:
@@ -114,15 +112,28 @@ def _cells_hold_spaces(rows: Sequence[str], above: Sequence[str]) -> bool:
 
 
 def _fields(rows: Sequence[str], cell: re.Pattern[str], width: int) -> list[_Field]:
-    """Find the columns from the lines that fill them all; none unless they line up."""
+    """Find the columns from the fullest lines; none unless they line up."""
+    if any('"' in line for line in rows) or not any("  " in line.strip() for line in rows):
+        return []
     spans = [[found.span() for found in cell.finditer(line)] for line in rows]
-    fields = []
-    for column in zip(*(row for row in spans if len(row) == width), strict=True):
-        starts, ends = zip(*column, strict=True)
-        fields.append(_Field(min(starts), max(ends), len(set(ends)) == 1 < len(set(starts))))
-    apart = all(left.end <= right.start for left, right in pairwise(fields))
-    padded = any("  " in line.strip() for line in rows)
-    return fields if apart and padded and not any('"' in line for line in rows) else []
+    fullest = [row for row in spans if len(row) == width]
+    fields = [_field(column) for column in zip(*fullest, strict=True)]
+    # If even the fullest lines have blanks, their cells stand in more columns than each has.
+    stacks: list[list[tuple[int, int]]] = []
+    reach = 0
+    for start, end in sorted({span for row in fullest for span in row}):
+        if start >= reach:
+            stacks.append([])
+        stacks[-1].append((start, end))
+        reach = max(reach, end)
+    if len(stacks) > width and all(len({end for _, end in stack}) == 1 for stack in stacks):
+        return [_field(stack) for stack in stacks]
+    return fields if all(left.end <= right.start for left, right in pairwise(fields)) else []
+
+
+def _field(spans: Sequence[tuple[int, int]]) -> _Field:
+    starts, ends = zip(*spans, strict=True)
+    return _Field(min(starts), max(ends), len(set(ends)) == 1 < len(set(starts)))
 
 
 def _under(found: re.Match[str], fields: Sequence[_Field]) -> list[int]:
@@ -157,7 +168,10 @@ def _from_comment(text: str, number: int, plan: _Plan) -> list[str] | None:
 def _above_data(line: str, words: list[str], plan: _Plan, *, is_header: bool) -> list[str]:
     """Cut a line into headings, or keep it whole as a title."""
     spaced = _spaced_headings(line, plan)
-    if spaced and (len(words) != plan.width or 2 * sum(map(bool, spaced)) > plan.width):
+    # With a word for each column, headings that are placed must be most, or leave the first bare.
+    if spaced and (
+        len(words) != plan.width or 2 * sum(map(bool, spaced)) > plan.width or not spaced[0]
+    ):
         return spaced
     # R writes no heading above the labels of the rows.
     fits = len(words) in (plan.width, plan.width - 1)

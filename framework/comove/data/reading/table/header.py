@@ -78,7 +78,7 @@ def _merit(
     values = [cells[j] for j in numeric if kinds[j] == NUMBER]
     corner = cells[date_column]
     names_dates = plain(corner) in words.TIME_NAMES
-    unheaded = set() if keyed else {date_column, *_year_and_number(grid.row(first))}
+    unheaded = {0} if keyed else {0, date_column, *_year_and_number(grid.row(first))}
     needed = len(numeric) - sum(not cells[j] and j in numeric for j in unheaded)
 
     too_few = 2 * len(names) < needed or len(names) < min(1 if names_dates else 2, max(1, needed))
