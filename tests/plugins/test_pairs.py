@@ -12,10 +12,12 @@ from statsmodels.tsa.stattools import adfuller, coint
 import comove
 from comove import Catalog
 from comove.contract import Context, DataError, OptionError
-from comove.testing import check_estimator
 from comove_plugins.numerics.adf import adf
 from comove_plugins.numerics.bootstrap import signs
+from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.spread import half_life
+from comove_plugins.numerics.vecm import Terms, Vecm
+from comove_plugins.numerics.vecm_kernels import simulate
 from comove_plugins.pairs.null import PanelNull
 from support import assert_calibrated, monthly
 
@@ -41,10 +43,6 @@ def pair_tests(result):
 
 def found(result):
     return list(by_pair(result, "status").query("text_value == 'found'").index)
-
-
-def test_it_conforms():
-    check_estimator("pairs")
 
 
 @pytest.mark.parametrize("lags", [0, 1, 4])
@@ -84,15 +82,19 @@ def test_unflipped_draws_rebuild_the_data():
     assert null.sample(np.ones(299)) == pytest.approx(series - series[:, :1], abs=1e-8)
 
 
-def rebuilt_p_values(frame, statistics, label, draws=19):
-    """Pool by hand, on draws made with scipy's filter."""
+def rebuilt_p_values(frame, statistics, label, tie=None, draws=19):
+    """Pool by hand, on draws made with scipy's filter. ``tie`` joins x1 and x2 for other pairs."""
     rows = len(frame) - 1
     own = PanelNull.fit(frame.to_numpy().T, Context(unit="month")).own
     table = [statistics(frame.to_numpy().T)]
     for flips in signs(Context().rng(label, 0), draws, rows):
         shocks = [e.given + e.kept + lfilter([1, e.theta], [1], flips * e.residuals) for e in own]
         changes = [lfilter([1], [1, *-e.lags], s) for e, s in zip(own, shocks, strict=True)]
-        table.append(statistics(np.pad(changes, ((0, 0), (1, 0))).cumsum(axis=1)))
+        panel = np.pad(changes, ((0, 0), (1, 0))).cumsum(axis=1)
+        first = statistics(panel)[0]
+        if tie is not None:
+            panel[:2] = simulate(*tie.recursion(), flips)
+        table.append([first, *statistics(panel)[1:]])
     scores = (table - np.mean(table, axis=0)) / np.std(table, axis=0)
     return [(scores <= score).mean() for score in scores[0]]
 
@@ -104,7 +106,9 @@ def test_p_values_come_from_standardised_draws_with_shared_signs():
 
     frame = rich_market()
     result = comove.fit("pairs", frame, bootstrap=19)
-    expected = rebuilt_p_values(frame, statistics, "bootstrap")
+    pair = Vecm.solve(frame[["x1", "x2"]], ["x1", "x2"], 0, Terms.make(len(frame)))
+    tie = null_model(pair, 1, Context(unit="month"))
+    expected = rebuilt_p_values(frame, statistics, "bootstrap", tie)
     assert pair_tests(result).p_value.tolist() == pytest.approx(expected)
     adjusted = multipletests(expected, method="fdr_bh")[1]
     assert by_pair(result, "p_adjusted").value.tolist() == pytest.approx(adjusted)

@@ -35,6 +35,13 @@ def test_columns_come_from_the_shortlist_with_a_warning_for_its_own_rows(screene
     assert "3 computed" in said and "from 1970-01-31 to 1979-12-31" in said
 
 
+@pytest.mark.parametrize(("train_end", "warns"), [("1979-12", False), ("1979-11", True)])
+def test_rows_that_only_train_may_have_chosen(screened, command, train_end, warns):
+    options = f'options = {{ train_end = "{train_end}" }}'
+    file = write("columns_from = { run = 1 }", options, estimator="hedge")
+    assert ("too small" in command("experiment", file, "--dry-run").stderr) == warns
+
+
 def test_a_shortlist_that_is_not_there_is_refused(screened, command):
     command("run", "engle-granger", "wide", "--bootstrap", 0)
     for line, message in {

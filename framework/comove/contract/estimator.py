@@ -126,6 +126,10 @@ class Estimator(ABC):
         """Return the options that a study gives it for a sample of this size; the user's win."""
         return {}
 
+    def tested_rows(self, index: pd.Index[Any], options: Any) -> pd.Index[Any]:
+        """Return the rows that its test rests on: all, unless some only train it."""
+        return index
+
     def restored_options(self, version: str, stored: Result) -> Mapping[str, Any]:
         """Return the options under which this version fits the model of a run of ``version``.
 

@@ -66,7 +66,8 @@ def tables(result: Result) -> list[Table]:
     if is_screen(records):
         tests = tuple(test for test in records.tests if not test.sublabel)
         episodes = tuple(episode for episode in records.episodes if episode.name != SCREENED)
-        records = records._replace(tests=tests, episodes=episodes)
+        scalars = tuple(parameter for parameter in records.parameters if not parameter.label)
+        records = records._replace(tests=tests, episodes=episodes, parameters=scalars)
     if records.tests:
         found.append(_test_table(replace(result, records=records)))
     too_large = _large_parameters(result)
@@ -154,7 +155,9 @@ def _test_table(result: Result) -> Table:
 
 def _large_parameters(result: Result) -> list[str]:
     if is_screen(result.records):
-        return list(dict.fromkeys(p.name for p in result.records.parameters if p.label))
+        printed = {("", ""), *shortlist_of(result.records)[:_TESTS_OF_A_SCREEN]}
+        left = (p.name for p in result.records.parameters if (p.label, p.sublabel) not in printed)
+        return list(dict.fromkeys(left))
     sizes = Counter(parameter.name for parameter in result.records.parameters)
     return [name for name, size in sizes.items() if size > _MOST_CELLS]
 

@@ -7,11 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from comove.contract import OptionError, rows_between
+from comove.contract import Estimator, OptionError, rows_between
 from comove.contract.shortlist import SCREENED, shortlist_of
-from comove.runs.experiment_file import BestPairs, Period
+from comove.runs.experiment_file import BestPairs
 from comove.store import runs
 from comove.store.database import Database
+from comove.store.runs import Recipe
 
 
 @dataclass(frozen=True)
@@ -50,14 +51,12 @@ class Shortlist:
         first, last = map(str, result.sample.time_of(rows) if dated else rows)
         return cls(wanted.run, pairs[: wanted.best], first, last, dated)
 
-    def overlaps(self, index: pd.Index[Any], period: Period) -> bool:
-        """Tell whether a period of this index holds rows that chose the pairs."""
+    def overlaps(self, index: pd.Index[Any], estimator: Estimator, recipe: Recipe) -> bool:
+        """Tell whether a run on a dataset with this index tests rows that chose the pairs."""
         if self.dated != isinstance(index, pd.DatetimeIndex):
             return False
-        start, end = (
-            None if moment is None else str(moment) for moment in (period.start, period.end)
-        )
-        used = index[rows_between(index, start, end)]
+        period = index[rows_between(index, recipe.selection.start, recipe.selection.end)]
+        used = estimator.tested_rows(period, estimator.options_model.parse(recipe.options))
         return len(used[rows_between(used, self.first, self.last)]) > 0
 
     @property

@@ -151,12 +151,11 @@ def plan_experiment(
                     "for one experiment. Narrow the grid, or split the file."
                 )
             total += block.count()
-            for _ in block.planned(samples=True):
-                pass
+            estimator = registry.estimator(section.estimator)
+            for run in block.planned(samples=True):
+                if shortlist and shortlist.overlaps(dataset.frame.index, estimator, run.recipe):
+                    warnings[shortlist.caution] = None
             blocks.append(block)
-            periods: Sequence[Period] = section.periods or [section]
-            if shortlist and any(shortlist.overlaps(dataset.frame.index, p) for p in periods):
-                warnings[shortlist.caution] = None
         except ComoveError as error:
             problems.append(f"runs #{number} ({section.estimator}): {error}")
     if problems:

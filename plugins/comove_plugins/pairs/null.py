@@ -5,17 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from comove.contract import Context
-from comove_plugins.numerics.bootstrap import signs
 from comove_plugins.numerics.compiled import Floats, floats, kernel
 from comove_plugins.numerics.null_model import LEAST_EVIDENCE
 from comove_plugins.numerics.own_dynamics import OwnDynamics, fit_own_dynamics
-from comove_plugins.pairs.statistics import Integers, PairList, fit_pairs
-
-_PRODUCTS_PER_BATCH = 200_000_000
-"""A batch of draws then takes well under a second."""
+from comove_plugins.pairs.statistics import Integers
 
 
 @dataclass(frozen=True)
@@ -60,26 +55,6 @@ class PanelNull:
     def sample(self, flips: Floats) -> Floats:
         """Rebuild levels [n, T] from zero, with these signs on the T - 1 rows of residuals."""
         return _rebuild(self.forcing, self.residuals, self.theta, self.lags, self.orders, flips)
-
-    def statistics(
-        self,
-        pairs: PairList,
-        lags: int,
-        frozen: Floats | None,
-        draws: int,
-        context: Context,
-        label: str,
-    ) -> list[NDArray[np.float32]]:
-        """Return batches [size, pairs] of the statistic. Joining them would double the memory."""
-        n, rows = self.residuals.shape
-        batch = int(np.clip(_PRODUCTS_PER_BATCH // (n * n * rows), 1, 25))
-
-        def one_batch(first: int) -> NDArray[np.float32]:
-            flips = signs(context.rng(label, first // batch), min(batch, draws - first), rows)
-            drawn = [fit_pairs(self.sample(row), pairs, lags, frozen).statistic for row in flips]
-            return np.array(drawn, dtype=np.float32)
-
-        return context.map(one_batch, range(0, draws, batch), label)
 
 
 @kernel

@@ -15,6 +15,7 @@ from comove.contract import Context, Outputs
 from comove_plugins.numerics.adf import adf_p_value
 from comove_plugins.numerics.compiled import Floats, floats
 from comove_plugins.numerics.null_model import record_dynamics
+from comove_plugins.pairs.draws import draw_statistics, fit_ties
 from comove_plugins.pairs.null import PanelNull
 from comove_plugins.pairs.options import PairsOptions
 from comove_plugins.pairs.pooling import Evidence, pool
@@ -114,7 +115,8 @@ def run_screen(
     if options.bootstrap and is_tested.any():
         null = PanelNull.fit(series, context)
         record_dynamics(out, null.own, list(frame.columns), frame.index, first_row=1)
-        draws = null.statistics(pairs, options.lags, None, options.bootstrap, context, "bootstrap")
+        ties = fit_ties(series, pairs, np.where(clean, table_p, 1.0), context)
+        draws = draw_statistics(null, pairs, options.lags, options.bootstrap, context, ties=ties)
         evidence = pool(fits.statistic, draws, clean if clean.any() else is_tested)
         del draws
     holdout_p = None
@@ -138,13 +140,13 @@ def _holdout(
         p_values[is_tested] = adf_p_value(statistic[is_tested])
     elif is_tested.any():
         position, tested = moves.cumsum() - 1, pairs.where(is_tested)
-        draws = PanelNull.fit(series[moves], context).statistics(
+        draws = draw_statistics(
+            PanelNull.fit(series[moves], context),
             PairList(position[tested.y], position[tested.x]),
             options.lags,
-            ratio[is_tested],
             options.bootstrap,
             context,
-            "hold-out",
+            frozen=ratio[is_tested],
         )
         p_values[is_tested] = pool(statistic[is_tested], draws, is_tested[is_tested]).p_values
     return p_values

@@ -1,0 +1,67 @@
+"""Every pair of 500 series and 1,000 rows, against a loop over statsmodels' coint at one lag.
+
+``python -m benchmarks.bench_pairs`` measures the whole default run, stored, in a fresh process.
+"""
+
+import resource
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.harness import Comparison, best_time
+from comove import Catalog
+from comove_plugins.numerics.compiled import Floats
+from comove_plugins.pairs.statistics import PairList, fit_pairs
+
+SERIES, ROWS = 500, 1000
+_RNG = np.random.default_rng(0)
+LEVELS = (_RNG.standard_normal(ROWS) + _RNG.standard_normal((SERIES, ROWS))).cumsum(axis=1)
+PAIRS = PairList(*np.triu_indices(SERIES, 1))
+SAMPLED = np.linspace(0, len(PAIRS.y) - 1, 200).astype(int)
+"""The peer would take minutes for all, so it is timed on these."""
+
+
+def ours() -> Floats:
+    return fit_pairs(LEVELS, PAIRS, 1).statistic
+
+
+def peer() -> list[float]:
+    from statsmodels.tsa.stattools import coint
+
+    pairs = zip(LEVELS[PAIRS.y[SAMPLED]], LEVELS[PAIRS.x[SAMPLED]], strict=True)
+    return [coint(y, x, maxlag=1, autolag=None)[0] for y, x in pairs]
+
+
+def comparisons() -> Iterator[Comparison]:
+    np.testing.assert_allclose(ours()[SAMPLED], peer(), rtol=1e-9)
+    yield Comparison(
+        f"Engle-Granger for one pair of {SERIES} series ({ROWS:,} rows, 1 lag)",
+        "statsmodels coint",
+        best_time(ours) / len(PAIRS.y),
+        best_time(peer, 3) / len(SAMPLED),
+        target=300,
+    )
+
+
+def default_run() -> str:
+    """Report the processor time, peak memory and catalog of the default run on one core."""
+    names = [f"STOCK{number:03}" for number in range(SERIES)]
+    frame = pd.DataFrame(LEVELS.T, pd.bdate_range("2015-01-01", periods=ROWS), names)
+    with TemporaryDirectory() as folder:
+        with Catalog(Path(folder, "catalog.sqlite")) as catalog:
+            catalog.add_dataset("market", frame)
+            catalog.run("pairs", "market", jobs=1)
+        size = sum(file.stat().st_size for file in Path(folder).iterdir())
+    kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return (
+        f"{time.process_time():.0f} s (target 90), {kilobytes / 1e6:.2f} GB of memory (2), "
+        f"{size / 1e6:.1f} MB of catalog (60)"
+    )
+
+
+if __name__ == "__main__":
+    print(default_run())
