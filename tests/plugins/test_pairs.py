@@ -82,8 +82,8 @@ def test_unflipped_draws_rebuild_the_data():
     assert null.sample(np.ones(299)) == pytest.approx(series - series[:, :1], abs=1e-8)
 
 
-def rebuilt_p_values(frame, statistics, label, tie=None, draws=19):
-    """Pool by hand, on draws made with scipy's filter. ``tie`` joins x1 and x2 for other pairs."""
+def rebuilt_p_values(frame, statistics, label, ties=(), draws=19):
+    """Pool by hand, on draws made with scipy's filter. ``ties`` join two series for other pairs."""
     rows = len(frame) - 1
     own = PanelNull.fit(frame.to_numpy().T, Context(unit="month")).own
     table = [statistics(frame.to_numpy().T)]
@@ -91,10 +91,12 @@ def rebuilt_p_values(frame, statistics, label, tie=None, draws=19):
         shocks = [e.given + e.kept + lfilter([1, e.theta], [1], flips * e.residuals) for e in own]
         changes = [lfilter([1], [1, *-e.lags], s) for e, s in zip(own, shocks, strict=True)]
         panel = np.pad(changes, ((0, 0), (1, 0))).cumsum(axis=1)
-        first = statistics(panel)[0]
-        if tie is not None:
-            panel[:2] = simulate(*tie.recursion(), flips)
-        table.append([first, *statistics(panel)[1:]])
+        untied = statistics(panel)
+        for _, members, model in ties:
+            panel[members] = simulate(*model.recursion(), flips)
+        table.append(statistics(panel))
+        for pair, _, _ in ties:
+            table[-1][pair] = untied[pair]
     scores = (table - np.mean(table, axis=0)) / np.std(table, axis=0)
     return [(scores <= score).mean() for score in scores[0]]
 
@@ -106,9 +108,13 @@ def test_p_values_come_from_standardised_draws_with_shared_signs():
 
     frame = rich_market()
     result = comove.fit("pairs", frame, bootstrap=19)
-    pair = Vecm.solve(frame[["x1", "x2"]], ["x1", "x2"], 0, Terms.make(len(frame)))
-    tie = null_model(pair, 1, Context(unit="month"))
-    expected = rebuilt_p_values(frame, statistics, "bootstrap", tie)
+    # Three pairs pass the table at 1%. The weakest, x2 on x4, shares a series with a stronger one.
+    assert np.flatnonzero(pair_tests(result).p_asymptotic <= 0.01).tolist() == [0, 5, 7]
+    ties = []
+    for pair, members in ((0, [0, 1]), (7, [2, 3])):
+        model = Vecm.solve(frame.iloc[:, members], ["y", "x"], 0, Terms.make(len(frame)))
+        ties.append((pair, members, null_model(model, 1, Context(unit="month"))))
+    expected = rebuilt_p_values(frame, statistics, "bootstrap", ties)
     assert pair_tests(result).p_value.tolist() == pytest.approx(expected)
     adjusted = multipletests(expected, method="fdr_bh")[1]
     assert by_pair(result, "p_adjusted").value.tolist() == pytest.approx(adjusted)
