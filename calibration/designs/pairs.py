@@ -92,7 +92,7 @@ def others_held(result, frame: pd.DataFrame):
     return result["others_held"]
 
 
-def _null(design, panel, rows=400, columns=20, options=FEW, **more):
+def _null(design, panel, rows=400, columns=16, options=FEW, **more):
     simulate = partial(panel, columns=columns)
     return Cell(
         "pairs", f"{design}, {columns} series", rows, simulate, options, samples=PANELS, **more

@@ -116,6 +116,41 @@ def fit(
 
 @overload
 def fit(
+    estimator: Literal["hedge"], data: Any, /, *, bootstrap: int = 999, significance: float = 0.05,
+    method: Literal["frozen", "expanding", "rolling", "kalman"] = "frozen",
+    train_end: str | None = None, window: int | None = None, lags: int = 1,
+    state_variance: float | None = None, noise_variance: float | None = None,
+    columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+    transform: Transform = None, close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
+    options: Mapping[str, Any] | None = None,
+) -> FittedResult:
+    """A causal hedge ratio, spread and z-score, tested on the rows after training.
+
+    Did a hedge that was known at the time leave a spread that reverts?
+
+    Options
+    -------
+    bootstrap : INTEGER, default 999
+        Bootstrap draws; 0 leaves the verdict uncalibrated.
+    significance : NUMBER, default 0.05
+        Level of verdicts, ranks and critical values.
+    method : frozen | expanding | rolling | kalman, default frozen
+        The ratio is from the training rows, all rows so far, a window, or a filter.
+    train_end : TEXT, optional
+        The last date of training; by default halfway.
+    window : INTEGER, optional
+        Rows in the rolling window; by default as many as train.
+    lags : INTEGER, default 1
+        Lagged differences in the spread's ADF regression.
+    state_variance : NUMBER, optional
+        For kalman: the variance of the ratio's step in one row; by default from the training
+        rows.
+    noise_variance : NUMBER, optional
+        For kalman, with state_variance: the spread's variance.
+    """
+
+@overload
+def fit(
     estimator: Literal["johansen"], data: Any, /, *, bootstrap: int = 999,
     significance: float = 0.05, seasonal: int | None = None, exog: Sequence[str] | str = ...,
     breaks: Sequence[str] | str = ..., lags: int | Literal["aic", "bic", "hq"] = "bic",
@@ -591,6 +626,20 @@ class Catalog(catalog.Catalog):
         force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
     ) -> Run:
         """Which pairs of the series are tied together in the long run?
+        """
+
+    @overload
+    def run(
+        self, estimator: Literal["hedge"], dataset: Location, /, *, bootstrap: int = 999,
+        significance: float = 0.05,
+        method: Literal["frozen", "expanding", "rolling", "kalman"] = "frozen",
+        train_end: str | None = None, window: int | None = None, lags: int = 1,
+        state_variance: float | None = None, noise_variance: float | None = None,
+        columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+        transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+        force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+    ) -> Run:
+        """Did a hedge that was known at the time leave a spread that reverts?
         """
 
     @overload
