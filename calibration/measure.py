@@ -103,5 +103,7 @@ def goal(cell: Cell) -> float:
 def measure(cell: Cell) -> Counts:
     """Return the counts that stand: after a missed size, those of 2,000 fresh samples."""
     counts = count(cell, cell.samples)
-    missed = cell.kind == "size" and counts.rate > goal(cell) and cell.samples < RERUN_SAMPLES
-    return count(cell, RERUN_SAMPLES) if missed else counts
+    missed = cell.kind == "size" and counts.rate > goal(cell)
+    # More samples of the same few real series would only repeat them.
+    can_learn_more = cell.samples < RERUN_SAMPLES and cell.group != "real"
+    return count(cell, RERUN_SAMPLES) if missed and can_learn_more else counts

@@ -286,7 +286,7 @@ def fit(
     drift: float | Literal["estimate"] = "estimate",
     state_noise: Literal["whitened", "diagonal"] = "whitened",
     normal: Literal["rows", "singular-vector"] = "rows", omit: str | None = None,
-    periods: Sequence[str] | str = ..., bands: Literal["full", "plug-in"] = "full",
+    periods: Sequence[str] | str = ..., bands: Literal["full", "plug-in"] = "full", thin: int = 1,
     columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
     transform: Transform = None, close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
     options: Mapping[str, Any] | None = None,
@@ -316,6 +316,8 @@ def fit(
         Sub-periods in which to fit a trend to each strength, such as 1970:1991,1992:2010-06.
     bands : full | plug-in, default full
         Whether the bands allow for an estimated drift and C, or take them as known.
+    thin : INTEGER, default 1
+        Store Pi at every n-th row only, and the last.
     """
 
 @overload
@@ -549,7 +551,7 @@ def fit(
     surrogates : INTEGER, default 300
         Gaussian AR(1) samples behind the pointwise significance levels.
     thin : INTEGER, default 1
-        Store surfaces at every n-th row only. Tests and band paths use every row.
+        Store surfaces, and the bands' phase and lead time, at every n-th row only.
     """
 
 @overload
@@ -696,9 +698,9 @@ class Catalog(catalog.Catalog):
         state_noise: Literal["whitened", "diagonal"] = "whitened",
         normal: Literal["rows", "singular-vector"] = "rows", omit: str | None = None,
         periods: Sequence[str] | str = ..., bands: Literal["full", "plug-in"] = "full",
-        columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
-        transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
-        force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+        thin: int = 1, columns: str | Iterable[str] | None = None, start: object = None,
+        end: object = None, transform: Transform = None, close_gaps: bool | None = None,
+        seed: int = 0, force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
     ) -> Run:
         """Does the way in which the series correct towards each other change over time?
         """

@@ -165,7 +165,9 @@ def test_thinning_keeps_every_nth_row_of_the_surfaces_and_changes_nothing_else()
     frame = drawn(designs.delayed, 0)
     whole, thin = fit(frame), fit(frame, thin=7)
     assert thin.options["thin"] == 7 and thin.conclusion == whole.conclusion
-    pd.testing.assert_frame_equal(thin.series, whole.series)
+    pd.testing.assert_frame_equal(thin["band_coherency"], whole["band_coherency"])
+    phase = whole["band_phase"]["2-8"].dropna()
+    assert thin["band_phase"]["2-8"].dropna().to_dict() == {**phase[::7], **phase[-1:]}
     kept = whole.surfaces.query("t % 7 == 0").reset_index(drop=True)
     pd.testing.assert_frame_equal(thin.surfaces, kept)
     lines = {line.get_label(): line.get_ydata()[0] for line in thin.plot().axes[1].lines}

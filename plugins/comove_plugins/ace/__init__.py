@@ -20,6 +20,7 @@ class Ace(Estimator):
     version = "2"
     position = 80
     topic = "long-run"
+    population = "correlated"
     question = "Do the series share a long-run relation once each may be transformed?"
     reading = (
         "ACE bends each series so that the first is as close as can be to the sum of the others; "

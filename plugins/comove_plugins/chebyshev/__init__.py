@@ -21,6 +21,7 @@ class Chebyshev(Estimator):
     version = "2"
     position = 50
     topic = "change"
+    population = "correlated"
     question = "Has the long-run relation changed smoothly over time?"
     reading = (
         "Beta is allowed to follow a few slow waves, and the test asks whether that fits better "

@@ -19,6 +19,7 @@ class EngleGranger(Estimator):
     version = "2"
     position = 20
     topic = "long-run"
+    population = "correlated"
     question = "Is the first series tied to the others in the long run?"
     reading = (
         "The first series is regressed on the others, and what is left is the spread. The series "

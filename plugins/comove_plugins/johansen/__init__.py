@@ -21,6 +21,7 @@ class Johansen(Estimator):
     version = "2"
     position = 30
     topic = "long-run"
+    population = "correlated"
     question = "Do the series share a fixed long-run relation?"
     reading = (
         "The rank is the number of combinations of the series that keep returning to their mean; "

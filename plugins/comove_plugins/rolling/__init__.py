@@ -20,6 +20,7 @@ class Rolling(Estimator):
     version = "2"
     position = 40
     topic = "change"
+    population = "correlated"
     question = "Were the series cointegrated at some time, and when?"
     reading = (
         "Each point is the trace test on the window that ends there, over its tabulated critical "
@@ -30,7 +31,6 @@ class Rolling(Estimator):
     options_model = RollingOptions
     needs = Needs(min_rows=20)
     timeline = ("scaled_trace", "0")
-    topic = "change"
     checks = ALL_CHECKS
     drawn_outputs = (
         "cointegration",

@@ -19,8 +19,8 @@ class TvSingle(Estimator):
     name = "tv-single"
     version = "2"
     topic = "change"
+    population = "correlated"
     position = 70
-    topic = "change"
     question = "Is the first series tied to the others, and is that tie fixed or moving?"
     reading = (
         "The first series is regressed on the others, with slopes (beta) that may wander. If the "

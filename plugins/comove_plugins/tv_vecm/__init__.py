@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
 from comove_plugins.numerics.options import most_lags
+from comove_plugins.numerics.thinning import study_thinning
 from comove_plugins.tv_vecm.options import TvVecmOptions
 
 if TYPE_CHECKING:
@@ -20,8 +21,8 @@ class TvVecm(Estimator):
     name = "tv-vecm"
     version = "2"
     topic = "change"
+    population = "correlated"
     position = 60
-    topic = "change"
     question = "Does the way in which the series correct towards each other change over time?"
     reading = (
         "Each row of the impact matrix Pi says how one series responds to the levels of all. "
@@ -43,6 +44,9 @@ class TvVecm(Estimator):
         from comove_plugins.tv_vecm.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
+        return study_thinning(rows)
 
     def restored_options(self, version: str, stored: Result) -> Mapping[str, Any]:
         return {**stored.options, "bands": "plug-in"} if version == "1" else stored.options

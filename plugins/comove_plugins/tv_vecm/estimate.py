@@ -23,6 +23,7 @@ from comove_plugins.numerics.boundary import ChiBarSquare
 from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import select_rank, warn_if_explosive
+from comove_plugins.numerics.thinning import thinned
 from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit
 from comove_plugins.tv_vecm import measures
 from comove_plugins.tv_vecm.options import TvVecmOptions, period_ends
@@ -125,8 +126,9 @@ def _add_estimates(
     out.parameter("sigma", impact.sigma, names)
     out.parameter("state_sigma", impact.steps, names, names)
     for name, (value, margin) in (("pi", impact.smoothed), ("pi_filtered", impact.filtered)):
-        first = len(model.levels) - len(value)
-        out.series(name, value, names, names, t=first, lower=value - margin, upper=value + margin)
+        stored = np.array(thinned(len(value), options.thin))
+        t, value, margin = len(model.levels) - len(value) + stored, value[stored], margin[stored]
+        out.series(name, value, names, names, t=t, lower=value - margin, upper=value + margin)
 
 
 def _warn_of_boundaries(

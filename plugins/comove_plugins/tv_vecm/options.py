@@ -48,6 +48,7 @@ class TvVecmOptions(BootstrapOptions):
         default="full",
         description="Whether the bands allow for an estimated drift and C, or take them as known.",
     )
+    thin: int = Field(default=1, ge=1, description="Store Pi at every n-th row only, and the last.")
     bootstrap: Draws = 199
 
     @field_validator("periods")

@@ -7,16 +7,12 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove_plugins.numerics.thinning import study_thinning
 from comove_plugins.wavelet.options import WaveletOptions
 
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
-
-_LONGEST_WHOLE = 800
-"""A study stores every point of a sample up to this many rows, such as 65 years of months."""
-_STORED_ROWS = 160
-"""Of a longer one it keeps about this many rows: 3 MB of surfaces for each pair."""
 
 
 class Wavelet(Estimator):
@@ -26,6 +22,7 @@ class Wavelet(Estimator):
     version = "2"
     position = 100
     topic = "cycles"
+    population = "independent"
     question = "At which periods, and when, do two series move together?"
     reading = (
         "Coherency is a local correlation, from 0 to 1, at each date and length of cycle. Black "
@@ -57,7 +54,7 @@ class Wavelet(Estimator):
         return estimate(frame, options, context)
 
     def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
-        return {"thin": math.ceil(rows / _STORED_ROWS)} if rows > _LONGEST_WHOLE else {}
+        return study_thinning(rows)
 
     def simulate_null(self, rng: np.random.Generator, rows: int) -> pd.DataFrame:
         """Draw two independent AR(0.5) series."""

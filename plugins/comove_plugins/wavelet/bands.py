@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from comove.contract import OptionError, Outputs
+from comove_plugins.numerics.thinning import thinned
 from comove_plugins.wavelet.coherency import lead_time, modulus
 from comove_plugins.wavelet.grid import Flags, Floats, Grid
 from comove_plugins.wavelet.kernels import Complexes
@@ -95,7 +96,13 @@ def _phase_margin(mean: Complexes, cycles: Floats, significance: float) -> Float
 
 
 def add_paths(
-    band: Band, coherency: Complexes, grid: Grid, kind: str, significance: float, out: Outputs
+    band: Band,
+    coherency: Complexes,
+    grid: Grid,
+    kind: str,
+    significance: float,
+    thin: int,
+    out: Outputs,
 ) -> None:
     """Add the band's coherency, phase and lead time, from its first reliable row to its last."""
     covered, periods = np.flatnonzero(band.reliable.any(axis=0)), grid.periods[band.scales]
@@ -112,12 +119,16 @@ def add_paths(
 
     path = spaced(modulus(kept).sum(axis=0) / reliable.sum(axis=0))
     out.series(f"band_{kind}coherency", path, band.label, t=covered[0])
+    stored = np.array(thinned(len(path), thin))
     for name, values, half in (
         ("phase", np.angle(mean), margin),
         ("lead_time", lead_time(np.angle(mean), period), margin * period / (2 * np.pi)),
     ):
-        path, lower, upper = spaced(values), spaced(values - half), spaced(values + half)
-        out.series(f"band_{kind}{name}", path, band.label, t=covered[0], lower=lower, upper=upper)
+        path, lower, upper = (
+            spaced(each)[stored] for each in (values, values - half, values + half)
+        )
+        t = covered[0] + stored
+        out.series(f"band_{kind}{name}", path, band.label, t=t, lower=lower, upper=upper)
 
 
 def add_summary(

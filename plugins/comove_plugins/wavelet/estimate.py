@@ -67,7 +67,9 @@ def estimate(frame: pd.DataFrame, options: WaveletOptions, context: Context) -> 
     evidence = (
         band_evidence(pooled, pooling, bands, undrawn, level) if draws else [None] * len(bands)
     )
-    reporter = BandReporter(names, values, equations, planes, grid, shares, level, unit, out)
+    reporter = BandReporter(
+        names, values, equations, planes, grid, shares, level, unit, options.thin, out
+    )
     for band, found in zip(bands, evidence, strict=True):
         reporter.add(band, found, subject, dated=rejects)
     opening = words.opening(names, test, area, gaussian, grid, unit)

@@ -52,7 +52,7 @@ class WaveletOptions(BootstrapOptions):
     thin: int = Field(
         default=1,
         ge=1,
-        description="Store surfaces at every n-th row only. Tests and band paths use every row.",
+        description="Store surfaces, and the bands' phase and lead time, at every n-th row only.",
     )
 
     @field_validator("bands", mode="before")

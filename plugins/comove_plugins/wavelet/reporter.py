@@ -34,6 +34,7 @@ class BandReporter:
     shares: Shares
     level: float
     unit: str
+    thin: int
     out: Outputs
     links: list[words.Link] = field(default_factory=list)
     sentences: list[str] = field(default_factory=list)
@@ -45,9 +46,9 @@ class BandReporter:
     def add(self, band: Band, found: BandEvidence | None, subject: str, *, dated: bool) -> None:
         """Add one band. ``found`` is None without draws; ``dated`` allows it episodes."""
         grid, level, out = self.grid, self.level, self.out
-        add_paths(band, self.planes.ordinary, grid, "", level, out)
+        add_paths(band, self.planes.ordinary, grid, "", level, self.thin, out)
         if self.planes.partial is not None:
-            add_paths(band, self.planes.partial, grid, "partial_", level, out)
+            add_paths(band, self.planes.partial, grid, "partial_", level, self.thin, out)
         lead = self._shocks.lead(*band.limits(grid), level)
         coherency = add_summary(band, self.planes.tested, grid, lead, self.names, level, out)
 
