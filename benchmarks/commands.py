@@ -23,6 +23,7 @@ RUNS = {
     "explosive": (SEVEN, 15),
     "bubble": (("--columns", "x1,x2"), 10),
     "ace": (SEVEN, 20),
+    "dynamics": (SEVEN, 15),
     "wavelet": (("--columns", "x1,x2", "--controls", "x3,x4", "--transform", "log-diff"), 20),
 }
 

@@ -30,6 +30,7 @@ def commands_in(script):
 @every_page
 def test_every_block_runs(page, command, monkeypatch):
     namespace = {"__name__": "manual"}
+    shutil.copytree(ROOT / "examples", "examples")
     for language, role, target, body in BLOCK.findall(page.read_text()):
         if role == "file":
             Path(target).write_text(body)

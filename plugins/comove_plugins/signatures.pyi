@@ -516,6 +516,55 @@ def fit(
 
 @overload
 def fit(
+    estimator: Literal["dynamics"], data: Any, /, *, bootstrap: int = 999,
+    significance: float = 0.05, seasonal: int | None = None, exog: Sequence[str] | str = ...,
+    breaks: Sequence[str] | str = ..., lags: int | Literal["aic", "bic", "hq"] = "bic",
+    deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
+    restricted_exog: Sequence[str] | str = ..., rank: int | None = None,
+    restrictions: str | None = None, horizon: int = 24,
+    identification: Literal["cholesky", "generalised"] = "cholesky", thin: int = 1,
+    columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+    transform: Transform = None, close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
+    options: Mapping[str, Any] | None = None,
+) -> FittedResult:
+    """Granger causality, impulse responses, variance shares, forecasts and price discovery.
+
+    Who moves whom, by how much, and for how long?
+
+    Options
+    -------
+    bootstrap : INTEGER, default 999
+        Bootstrap draws; 0 leaves the verdict uncalibrated.
+    significance : NUMBER, default 0.05
+        Level of verdicts, ranks and critical values.
+    seasonal : INTEGER, optional
+        Rows in a seasonal cycle, for centred dummies.
+    exog : TEXT,..., optional
+        Columns that enter as they are, unmodelled, such as dummies.
+    breaks : TEXT,..., optional
+        Dates of known shifts in the relation's level: each new regime's first row.
+    lags : INTEGER | aic | bic | hq, default bic
+        Lagged differences: a number from 0, or the criterion that chooses it.
+    deterministic : none | restricted-constant | constant | restricted-trend | trend, default constant
+        Deterministic terms; a restricted one enters only the long-run relation.
+    restricted_exog : TEXT,..., optional
+        Unmodelled columns that enter only the long-run relations.
+    rank : INTEGER, optional
+        From 0 (a VAR in changes) to the number of series (a VAR in levels); by default the one
+        that johansen selects.
+    restrictions : TEXT, optional
+        Equations on beta and alpha to impose, written as for johansen: 'beta[A] = -beta[B];
+        alpha[B] = 0'.
+    horizon : INTEGER, default 24
+        Rows ahead, for responses and forecasts.
+    identification : cholesky | generalised, default cholesky
+        Shocks made uncorrelated in the order of the columns, or each as if first.
+    thin : INTEGER, default 1
+        Store every so-manyth row of the permanent and other parts.
+    """
+
+@overload
+def fit(
     estimator: Literal["wavelet"], data: Any, /, *, bootstrap: int = 199,
     significance: float = 0.05, controls: Sequence[str] | str = ...,
     dj: float = 0.08333333333333333, min_period: float | None = None,
@@ -764,6 +813,22 @@ class Catalog(catalog.Catalog):
         seed: int = 0, force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
     ) -> Run:
         """Does the ratio of two prices run away and then crash back to its fundamental?
+        """
+
+    @overload
+    def run(
+        self, estimator: Literal["dynamics"], dataset: Location, /, *, bootstrap: int = 999,
+        significance: float = 0.05, seasonal: int | None = None, exog: Sequence[str] | str = ...,
+        breaks: Sequence[str] | str = ..., lags: int | Literal["aic", "bic", "hq"] = "bic",
+        deterministic: Literal["none", "restricted-constant", "constant", "restricted-trend", "trend"] = "constant",
+        restricted_exog: Sequence[str] | str = ..., rank: int | None = None,
+        restrictions: str | None = None, horizon: int = 24,
+        identification: Literal["cholesky", "generalised"] = "cholesky", thin: int = 1,
+        columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+        transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+        force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+    ) -> Run:
+        """Who moves whom, by how much, and for how long?
         """
 
     @overload

@@ -1,0 +1,70 @@
+"""Who moves whom, by how much and for how long, in the error-correction model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove_plugins.dynamics.options import DynamicsOptions
+from comove_plugins.numerics.options import most_lags
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_STORED_ROWS = 1000
+_QUICK_VALUES = 10_000
+"""Beyond this many rows times columns, a study takes fewer draws."""
+
+
+class Dynamics(Estimator):
+    """Granger causality, impulse responses, variance shares, forecasts and price discovery."""
+
+    name = "dynamics"
+    position = 95
+    topic = "dynamics"
+    uses = ("johansen",)
+    question = "Who moves whom, by how much, and for how long?"
+    reading = (
+        "One series leads another if its past helps to predict it, given the past of all the "
+        "others; that is no proof of a cause. Each curve follows one series after a typical shock "
+        "to another. By default a shock can move only its own and later columns at once, so the "
+        "curves depend on the order of the columns. The tests do not."
+    )
+    options_model = DynamicsOptions
+    needs = Needs(min_rows=30)
+    checks = ("spike", "jump", "rounded")
+    population = "independent"
+    drawn_outputs = ("component_share_lower", "component_share_upper")
+    check_options = (
+        {"bootstrap": 19},
+        {"bootstrap": 19, "rank": 1, "lags": 1, "identification": "generalised", "horizon": 4},
+    )
+
+    def fit(self, frame: pd.DataFrame, options: DynamicsOptions, context: Context) -> Result:
+        from comove_plugins.dynamics.estimate import estimate
+
+        return estimate(frame, options, context)
+
+    def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
+        fewer = {"bootstrap": 199} if rows * columns > _QUICK_VALUES else {}
+        return fewer | ({"thin": math.ceil(rows / _STORED_ROWS)} if rows > 2 * _STORED_ROWS else {})
+
+    def memory(self, rows: int, columns: int, options: DynamicsOptions) -> int:
+        lags = min(most_lags(options.lags, rows), rows)
+        design = rows * (columns * (lags + 3) + (lags + 2) ** 2 + options.most_terms(lags))
+        curves = (options.bootstrap + 10) * (options.horizon + 1) * columns * (2 * columns + 1)
+        return 64 * design + 24 * curves
+
+
+@hookimpl
+def register_estimators() -> list[Estimator]:
+    return [Dynamics()]
+
+
+@hookimpl
+def register_figures() -> dict[str, FigureFunction]:
+    from comove_plugins.dynamics.plot import draw
+
+    return {Dynamics.name: draw}
