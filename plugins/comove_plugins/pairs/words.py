@@ -82,7 +82,9 @@ def conclusion(screen: Screen, unit: str) -> str:
     elif not found:
         reach = detectable_sentence("residual", screen.split, 2, unit, level)
         alone = len(screen.clean) == 1
-        sentences.append(reach if alone else f"{reach} A search of many pairs needs more.")
+        sentences.append(
+            reach if alone else f"{reach} A search of many pairs is less sensitive still."
+        )
     return " ".join(sentences)
 
 
