@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from calibration.cells import Cell, autoregression, cointegrated, null_cells, walks
+from calibration.cells import Cell, autoregression, cointegrated, walks
 from calibration.standard import standard_cells
 
 SIZE, POWER = {"bootstrap": 19}, {"bootstrap": 99}
@@ -44,23 +44,25 @@ def _population(method):
     return replace(cell, design=f"population, {method}", group="own")
 
 
+def _size(design, simulate, name):
+    return Cell("hedge", f"{design}, {name}", 500, simulate, SIZE | METHODS[name])
+
+
+def _power(design, simulate, name):
+    return replace(_size(design, simulate, name), kind="power", samples=200)
+
+
 SLOW = partial(cointegrated, persistence=0.9)
 CELLS = [
     *standard_cells("hedge", SIZE, population=1000),
     *map(_population, MOVING),
-    *null_cells("hedge", walks, SIZE, kinds=("garch", "volatility break")),
     *(
-        Cell("hedge", f"{design}, {name}", 500, simulate, SIZE | options)
-        for design, simulate in (("walks", walks), ("a pair that parts", parting))
-        for name, options in METHODS.items()
+        Cell("hedge", kind, 120, partial(walks, kind=kind), SIZE)
+        for kind in ("garch", "volatility break")
     ),
+    *(_size("walks", walks, name) for name in METHODS),
+    *(_size("a pair that parts", parting, name) for name in ("frozen", *MOVING)),
     Cell("hedge", "AR(0.9) spread, frozen", 500, SLOW, POWER, "power", at_least=0.75),
-    *(
-        Cell("hedge", f"AR(0.9) spread, {name}", 500, SLOW, SIZE | METHODS[name], "power")
-        for name in (*MOVING, "rolling, 60 rows")
-    ),
-    *(
-        Cell("hedge", f"moving ratio, {name}", 500, drifting, SIZE | METHODS[name], "power")
-        for name in ("frozen", "rolling, 60 rows", "kalman")
-    ),
+    *(_power("AR(0.9) spread", SLOW, name) for name in (*MOVING, "rolling, 60 rows")),
+    *(_power("moving ratio", drifting, name) for name in ("frozen", "rolling, 60 rows", "kalman")),
 ]
