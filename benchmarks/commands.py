@@ -17,6 +17,7 @@ RUNS = {
     "engle-granger": (SEVEN, 15),
     "johansen": (SEVEN, 15),
     "rolling": (SEVEN, 15),
+    "breaks": (SEVEN, 15),
     "chebyshev": (SEVEN, 15),
     "tv-vecm": (SEVEN, 15),
     "tv-single": (SEVEN, 60),

@@ -9,13 +9,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from calibration.cells import Cell, Floats, Measure, cointegrated, null_cells, walks
+from calibration.cells import Cell, Floats, Measure, cointegrated, walks
 from calibration.relations import any_doubt
 from calibration.standard import standard_cells
 from comove.contract import Result
 
 OPTIONS = {"bootstrap": 19, "rank": 0, "horizon": 1}
 """The tests do not depend on the rank or the horizon."""
+KINDS = ("gaussian", "garch", "volatility break", "correlated")
 HORIZONS = (1, 6, 24)
 own = partial(Cell, "dynamics")
 
@@ -97,7 +98,7 @@ def band_cell(persistence: float, kind: str, goal: float | None = None) -> Cell:
 POWER = OPTIONS | {"bootstrap": 99}
 CELLS = [
     *standard_cells("dynamics", OPTIONS, population=500, correlated=False),
-    *null_cells("dynamics", walks, OPTIONS),
+    *(own(kind, 120, partial(walks, kind=kind), OPTIONS) for kind in KINDS),
     own("a lead of 0.25", 240, partial(lagging, weight=0.25), POWER, "power", measures=LEADS),
     own("a lead of 0.25 among 7", 240, partial(lagging, weight=0.25, columns=7), POWER, "power"),
     band_cell(0.8, "gaussian", goal=0.88),

@@ -238,6 +238,39 @@ def fit(
 
 @overload
 def fit(
+    estimator: Literal["breaks"], data: Any, /, *, bootstrap: int = 999, significance: float = 0.05,
+    shift: Literal["level", "regime"] = "level", max_breaks: int = 3, n_breaks: int | None = None,
+    trim: float = 0.15, lags: int | Literal["aic", "bic", "hq"] = "bic", thin: int = 1,
+    columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+    transform: Transform = None, close_gaps: bool | None = None, seed: int = 0, jobs: int = 1,
+    options: Mapping[str, Any] | None = None,
+) -> FittedResult:
+    """Gregory and Hansen's test, a test of no break, and break dates by least squares.
+
+    Did the long-run relation change abruptly, and when?
+
+    Options
+    -------
+    bootstrap : INTEGER, default 999
+        Bootstrap draws; 0 leaves the verdict uncalibrated.
+    significance : NUMBER, default 0.05
+        Level of verdicts, ranks and critical values.
+    shift : level | regime, default level
+        What breaks: the intercept, or the slopes too.
+    max_breaks : INTEGER, default 3
+        The most breaks to date; 0 runs only the headline test.
+    n_breaks : INTEGER, optional
+        Breaks in the reported fit; by default as tested.
+    trim : NUMBER, default 0.15
+        The least share of the rows in a regime.
+    lags : INTEGER | aic | bic | hq, default bic
+        Lagged differences: a number from 0, or the criterion that chooses it.
+    thin : INTEGER, default 1
+        Store every so-manyth row of the paths.
+    """
+
+@overload
+def fit(
     estimator: Literal["chebyshev"], data: Any, /, *, bootstrap: int = 999,
     significance: float = 0.05, seasonal: int | None = None, exog: Sequence[str] | str = ...,
     breaks: Sequence[str] | str = ..., order: int | Literal["aic", "bic", "hq"] = "bic",
@@ -721,6 +754,19 @@ class Catalog(catalog.Catalog):
         seed: int = 0, force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
     ) -> Run:
         """Were the series cointegrated at some time, and when?
+        """
+
+    @overload
+    def run(
+        self, estimator: Literal["breaks"], dataset: Location, /, *, bootstrap: int = 999,
+        significance: float = 0.05, shift: Literal["level", "regime"] = "level",
+        max_breaks: int = 3, n_breaks: int | None = None, trim: float = 0.15,
+        lags: int | Literal["aic", "bic", "hq"] = "bic", thin: int = 1,
+        columns: str | Iterable[str] | None = None, start: object = None, end: object = None,
+        transform: Transform = None, close_gaps: bool | None = None, seed: int = 0,
+        force: bool = False, jobs: int = 1, options: Mapping[str, Any] | None = None,
+    ) -> Run:
+        """Did the long-run relation change abruptly, and when?
         """
 
     @overload

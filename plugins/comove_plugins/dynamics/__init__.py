@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
 from comove_plugins.dynamics.options import DynamicsOptions
 from comove_plugins.numerics.options import most_lags
+from comove_plugins.numerics.study_size import lean_options
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_STORED_ROWS = 1000
-_QUICK_VALUES = 10_000
-"""Beyond this many rows times columns, a study takes fewer draws."""
 
 
 class Dynamics(Estimator):
@@ -48,8 +44,7 @@ class Dynamics(Estimator):
         return estimate(frame, options, context)
 
     def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
-        fewer = {"bootstrap": 199} if rows * columns > _QUICK_VALUES else {}
-        return fewer | ({"thin": math.ceil(rows / _STORED_ROWS)} if rows > 2 * _STORED_ROWS else {})
+        return lean_options(rows, columns)
 
     def memory(self, rows: int, columns: int, options: DynamicsOptions) -> int:
         lags = min(most_lags(options.lags, rows), rows)

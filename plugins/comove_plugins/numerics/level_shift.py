@@ -67,7 +67,7 @@ def doubt_level_shift(
             "level-shift",
             f"One step in the relation's level, at {row_name(index, shift.row)}, fits better than "
             f"a moving slope: '{name}' shifts by {shift.size:+.3g} against the other series. The "
-            "slope may be constant. Fit each side of that date with --end and --start.",
+            "slope may be constant. The estimator breaks tests and dates such steps.",
             variable=name,
             t=shift.row,
         )
