@@ -112,6 +112,30 @@ def test_p_values_come_from_draws_that_repeat_the_search_under_each_null():
     assert stability.p_value == (gains >= gains[0]).mean()
 
 
+def test_a_further_break_is_tested_on_draws_that_hold_the_first():
+    levels, context = shifted(3, {30: 6}, 60).to_numpy(), comove.Context(unit="month")
+    result = fit(shifted(3, {30: 6}, 60), lags=0, max_breaks=2, bootstrap=19)
+    step = np.arange(60) >= 30
+    *level, slope = np.linalg.lstsq(np.column_stack([~step, step, levels[:, 1]]), levels[:, 0])[0]
+    shift = np.outer(np.repeat(level, 30), [1, 0])
+    model = Vecm.solve(levels - shift, ["x1", "x2"], 0, Terms.make(60))
+    null = null_model(model, 1, context, np.array([[1], [-slope]]), drift_break=False)
+
+    def gain(sample):
+        def best(*held):
+            free = (t for t in range(9, 52) if all(abs(t - date) >= 9 for date in held))
+            return min(free, key=lambda t: squares(sample, [*held, t]))
+
+        second = best(first := best())
+        spread = residuals(sample, [best(second), second])
+        rho = 1 - np.square(np.diff(spread)).sum() / (2 * spread @ spread)
+        return (squares(sample, [first]) - spread @ spread) / spread.var() * (1 - rho) / (1 + rho)
+
+    draws = [gain(sample.T + shift) for sample in null.samples(context.rng("after 1", 0), 19)]
+    (test,) = records(result, "further_break")
+    assert (test.statistic, test.critical_value) == pytest.approx((gain(levels), max(draws)))
+
+
 def test_a_level_shift_is_found_dated_and_sized():
     frame = shifted(0, {120: 12})
     result = fit(frame)
