@@ -6,7 +6,6 @@ import math
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import fdtrc
 
 from comove.contract.records import Floats
 
@@ -115,6 +114,8 @@ def follows(values: Floats, others: Floats, trend: bool) -> bool:
     if df < table.shape[1]:
         return False
     *gains, left = np.asarray(np.linalg.qr(table, mode="r"))[-count - 1 :, -1] ** 2
+    from scipy.special import fdtrc  # Late, as listing the estimators imports this module.
+
     return bool(fdtrc(count, df, np.mean(gains) * df / max(left, 1e-300)) < FOLLOWING_LEVEL)
 
 
