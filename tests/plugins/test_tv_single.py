@@ -205,6 +205,12 @@ def test_giving_one_estimate_brings_back_the_others(name):
     np.testing.assert_allclose(tv_single_params(again), tv_single_params(best), atol=2e-3)
 
 
+@pytest.mark.parametrize("start", [{"w_0": 0.1}, {"w_0": "estimate"}, {"start_variance": 1}])
+def test_refuses_a_start_that_a_given_theta_would_blow_up(start):
+    with pytest.raises(OptionError, match="Leave out --w-0 and --start-variance"):
+        fit(moving(), error_lags=0, theta=1.5, **start)
+
+
 def test_estimates_where_the_error_started():
     frame = monthly(regression(np.random.default_rng(0), 200, 0.7))
     frame["x1"] += 12 * 0.7 ** np.arange(1, 201)

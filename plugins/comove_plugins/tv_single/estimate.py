@@ -37,7 +37,7 @@ _NULLS = {
 def estimate(frame: pd.DataFrame, options: TvSingleOptions, context: Context) -> Result:
     """Fit y_t = a + x_t' β_t + w_t, and test θ = 1 and β_t = β_0."""
     (dependent, *names), out = frame.columns, Outputs()
-    check_given(options, names)
+    check_given(options, names, len(frame))
     require_independent(np.roll(frame.to_numpy(), -1, axis=1), [*names, dependent])
     data = Scaled.make(frame.to_numpy(), options)
     search = Search(data.x, options, thorough=True)

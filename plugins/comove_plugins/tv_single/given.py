@@ -23,6 +23,8 @@ _LEAST_SHARE = 1e-5
 """The error keeps this much of the largest deviation, so that no row is predicted exactly."""
 _OFF_ZERO = 0.05
 """Where, beside the largest deviation, one of zero starts: the likelihood is level at zero."""
+_MOST_GROWTH = 1e8
+"""The filter must cancel the growth of the error's start, which beyond this leaves few digits."""
 
 
 class Given(NamedTuple):
@@ -43,8 +45,14 @@ class _Solution(NamedTuple):
     constants: Floats
 
 
-def check_given(options: TvSingleOptions, names: list[str]) -> None:
-    """Refuse a list of values that does not match the regressors."""
+def check_given(options: TvSingleOptions, names: list[str], rows: int) -> None:
+    """Refuse a list that does not match the regressors, and a start that would explode."""
+    explodes = options.theta is not None and options.theta > _MOST_GROWTH ** (1 / rows)
+    if explodes and (options.w_0 != 0 or options.start_variance):
+        raise OptionError(
+            f"With theta = {options.theta:g} the error's start would grow over a hundred million "
+            f"times in {rows} rows. Leave out --w-0 and --start-variance, or use a lower --theta."
+        )
     for flag, values in (("--sigma", options.sigma), ("--beta-0", options.beta_0)):
         if values and len(values) != len(names):
             raise OptionError(
