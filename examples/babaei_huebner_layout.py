@@ -8,9 +8,10 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from statistics import NormalDist
+from typing import Any, NamedTuple
 
 import matplotlib
 import pandas as pd
@@ -23,10 +24,23 @@ from comove.present.tables import Table, render
 G7 = ("US", "UK", "FR", "DE", "IT", "JP", "CA")
 EUROPE, CONTINENT = G7[1:5], G7[2:5]
 CASES = ("none", "restricted-constant", "constant", "restricted-trend", "trend")
-DRIFT = 10
+PRINTED = Path(__file__).with_name("babaei_huebner_printed.csv")
+NO_DRAWS = "no draws"
+ON_ONE_SCALE = (11, 12)  # Alone on their axes, angles of nearly zero would look like trends.
 Results = Sequence[comove.Result]
-# A title, and the paths in that panel: (result, series, labels or None, legend or None).
-Panel = tuple[str, list[tuple[comove.Result, str, list[str] | None, str | None]]]
+
+
+class Printed(NamedTuple):
+    """One equation smoothed at the paper's estimates; its log-likelihood there, and as printed."""
+
+    result: comove.Result
+    loglik: float
+    printed_loglik: float
+
+
+Equations = Mapping[tuple[str, ...], Printed]
+# A panel is a title and its paths, and a figure is a list of columns of panels.
+Panel = tuple[str, pd.DataFrame | pd.Series]
 
 
 def pick(results: Results, estimator: str, markets: Sequence[str] = (), **options: Any) -> Results:
@@ -50,14 +64,49 @@ def tests(result: comove.Result, name: str) -> pd.DataFrame:
     return result.tests[result.tests["name"] == name].set_index("label")
 
 
+def bootstrap_p(test: pd.Series) -> str:
+    """Without draws, ``p_value`` is the asymptotic one, and must not pass for the bootstrap's."""
+    return f"{test.p_value:.3f}" if test.draws else NO_DRAWS
+
+
 def ranks(result: comove.Result, name: str, level: float) -> str:
     """The rank that the tables select and, in brackets, the one that the bootstrap selects."""
     found = tests(result, name)
     published, ours = ((found[p] <= level).cumprod().sum() for p in ("p_asymptotic", "p_value"))
-    return f"{published} [{ours}]"
+    return f"{published} [{ours if found.draws.iloc[: ours + 1].all() else NO_DRAWS}]"
 
 
-def single_equation(results: Results) -> pd.DataFrame:
+def log_indices(results: Results) -> pd.DataFrame:
+    levels = [result["level"] for result in pick(results, "unit-root", trend="constant")]
+    return pd.concat(levels, axis=1, sort=True)
+
+
+def drifts(results: Results, markets: Sequence[str]) -> dict[str, comove.Result]:
+    """Return a system at the drift given for the paper's pattern, and then at the estimated one."""
+    named = {}
+    for result in pick(results, "tv-vecm", markets):
+        kind = "estimated" if result.options["drift"] == "estimate" else "given"
+        named[f"{kind} drift {result['drift']:.4g}"] = result
+    return dict(sorted(named.items(), reverse=True))
+
+
+def at_printed_estimates(levels: pd.DataFrame) -> Iterator[tuple[tuple[str, ...], Printed]]:
+    model = {"regressors": "exogenous", "error_lags": 0, "bands": "plug-in", "bootstrap": 0}
+    for row in pd.read_csv(PRINTED, comment="#").to_dict("records"):
+        markets = tuple(row["markets"].split())
+        given = {name: row[name] for name in ("sigma_w", "intercept", "phi", "theta")}
+        given["sigma"] = [float(value) for value in row["sigma"].split()]
+        # An explosive error must start at zero. Its equation gets an estimated beta_0, and so a
+        # likelihood that cannot be set beside the printed one.
+        comparable = row["theta"] <= 1
+        if comparable:
+            beta_0 = [float(value) for value in row["beta_0"].split()]
+            given |= {"beta_0": beta_0, "w_0": row["w_0"], "start_variance": 1}
+        result = comove.fit("tv-single", levels[list(markets)], options=model | given)
+        yield markets, Printed(result, result["loglik"] if comparable else math.nan, row["loglik"])
+
+
+def single_equation(results: Results, printed: Equations) -> pd.DataFrame:
     columns = {}
     for result in results:
         cells = {
@@ -66,34 +115,52 @@ def single_equation(results: Results) -> pd.DataFrame:
             for market, value in result[name].items()
         }
         for row in result.parameters.itertuples():
-            if row.name in ("sigma_w", "intercept", "phi", "theta", "loglik", "bic"):
+            if row.name in ("sigma_w", "intercept", "phi", "theta"):
                 error = "" if math.isnan(row.std_error) else f" ({row.std_error:.4f})"
                 cells[row.name] = f"{row.value:.4f}{error}"
-        cells |= {"t test of theta = 1, p": f"{tests(result, 'theta_t').p_asymptotic.item():.3f}"}
+        for name in ("phi", "theta"):
+            for p_value in tests(result, f"{name}_t").p_asymptotic:
+                cells[f"t test of {name} = 1, asymptotic p"] = decimals(p_value, 3)
         for name in ("cointegration", "constancy"):
-            cells[f"{name}, bootstrap p"] = f"{tests(result, name).p_value.item():.3f}"
-        columns[result.sample.variables[0]] = cells | {"verdict": result.verdict}
+            test = tests(result, name).iloc[0]
+            cells[f"{name}, bootstrap p (draws)"] = f"{bootstrap_p(test)} ({test.draws})"
+        paper = printed[tuple(result.sample.variables)]
+        columns[result.sample.variables[0]] = cells | {
+            "verdict": result.verdict + ("" if result.calibrated else f" ({NO_DRAWS})"),
+            "bic": decimals(result["bic"], 1),
+            "loglik": decimals(result["loglik"], 1),
+            "loglik at the printed estimates": decimals(paper.loglik, 1),
+            "loglik as printed": decimals(paper.printed_loglik, 1),
+        }
     frame = pd.DataFrame(columns)
-    return frame.sort_index(key=lambda names: ~names.str.match("beta_0 |sigma "), kind="stable")
+    slopes = [f"{name} {market}" for market in columns for name in ("beta_0", "sigma")]
+    return pd.concat([frame.loc[slopes], frame.drop(slopes)])
+
+
+def decimals(value: float, places: int) -> str:
+    return "" if math.isnan(value) else f"{value:.{places}f}"
 
 
 def trends(result: comove.Result) -> pd.DataFrame:
     rows = result.parameters.query("name in ('strength_constant', 'strength_trend')")
-    cells = rows.value.map("{:.3g}".format) + rows.std_error.map(" ({:.2g})".format)
-    table = rows.assign(cell=cells).pivot(index=["block", "name"], columns="label", values="cell")
-    return table[list(result.sample.variables)]
+    p_values = 2 * (-(rows.value / rows.std_error).abs()).map(NormalDist().cdf)
+    # At drift 0 the paths are flat, and the ratio is one of rounding errors.
+    shown = p_values.map(" ({:.3f})".format) if result["drift"] else ""
+    rows = rows.assign(cell=rows.value.map("{:.3g}".format) + shown)
+    table = rows.pivot(index=["block", "name"], columns="label", values="cell")
+    return table[list(result.sample.variables)].rename_axis(["period", "term"])
 
 
-def tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
-    levels = pd.concat(
-        [r["level"] for r in pick(results, "unit-root", trend="constant")], axis=1, sort=True
-    )
+def tables(results: Results, printed: Equations) -> Iterator[tuple[str, pd.DataFrame]]:
     moments = ["mean", "std", "median", "kurt", "skew", "min", "max", "count"]
-    yield "1. Descriptive statistics of the log indices", levels.agg(moments).round(2)
+    yield "1. Descriptive statistics of the log indices", log_indices(results).agg(moments).round(2)
 
-    shown = ["statistic", "p_asymptotic", "p_value"]
     adf = [
-        tests(r, "adf")[shown].assign(lags=r["adf_lags"], trend=r.options["trend"])
+        tests(r, "adf")[["statistic", "p_asymptotic"]].assign(
+            p_bootstrap=tests(r, "adf").apply(bootstrap_p, axis=1),
+            lags=r["adf_lags"],
+            trend=r.options["trend"],
+        )
         for r in pick(results, "unit-root")
     ]
     yield (
@@ -118,66 +185,81 @@ def tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     orders: dict[str, dict[str, str]] = {}
     for result in pick(results, "chebyshev"):
         test, chosen = tests(result, "constancy").iloc[0], result.options
-        cell = f"{test.statistic:.2f} ({test.p_asymptotic:.3f}) [{test.p_value:.3f}]"
+        cell = f"{test.statistic:.2f} ({test.p_asymptotic:.3f}) [{bootstrap_p(test)}]"
+        cell += f" {{{bootstrap_p(tests(result, 'invariant_constancy').iloc[0])}}}"
         row = f"lags {chosen['lags']}, rank {chosen['rank']}"
         orders.setdefault(f"order {chosen['order']}", {})[row] = cell
     yield (
-        "4. LR test of a constant beta (chi-square p) [bootstrap p]",
+        "4. LR test of a constant beta (chi-square p) [bootstrap p] {that of the base-free test}",
         pd.DataFrame(orders).sort_index().sort_index(axis=1),
     )
 
-    yield "5. Single equations, G7", single_equation(pick(results, "tv-single", G7))
-    yield "6. Single equations, Europe", single_equation(pick(results, "tv-single", EUROPE))
+    for title, markets in (("5. G7", G7), ("6. Europe", EUROPE)):
+        table = single_equation(pick(results, "tv-single", markets), printed)
+        yield f"{title}: single equations by maximum likelihood (standard errors)", table
     for title, markets in (("7. G7", G7), ("8. G7 and China", (*G7, "CN"))):
-        (result,) = pick(results, "tv-vecm", markets, drift=DRIFT)
-        yield f"{title}: strength on a constant and a trend (standard errors)", trends(result)
+        table = pd.concat({name: trends(r) for name, r in drifts(results, markets).items()})
+        yield (
+            f"{title}: strength on a constant and a trend (Newey-West p, far too small for a "
+            "smoothed path)",
+            table.rename_axis(["paths", "period", "term"]),
+        )
 
 
-def figures(results: Results) -> Iterator[tuple[str, list[Panel]]]:
-    def system(*markets: str) -> comove.Result:
-        return pick(results, "tv-vecm", markets, drift=DRIFT)[0]
-
-    def impact(*markets: str) -> list[Panel]:
-        return [(f"Equation of {m}", [(system(*markets), "pi", [m], None)]) for m in markets]
-
-    def strength(*markets: str) -> list[Panel]:
+def figures(results: Results, printed: Equations) -> Iterator[tuple[str, list[list[Panel]]]]:
+    def impact(*markets: str) -> list[list[Panel]]:
         return [
-            ("", [(system(*markets), name, None, None)]) for name in ("instability", "strength")
+            [(f"Equation of {market}, {name}", result["pi"][market]) for market in markets]
+            for name, result in drifts(results, markets).items()
         ]
 
-    def angles(*markets: str) -> list[Panel]:
+    def strength(*markets: str) -> list[list[Panel]]:
         return [
-            (f"{result.sample.variables[0]} as dependent", [(result, "instability", None, None)])
-            for result in pick(results, "tv-single", markets)
+            [(f"Angle in radians, {name}", r["instability"]), (f"Strength, {name}", r["strength"])]
+            for name, r in drifts(results, markets).items()
         ]
 
-    indices = [(r, "level", None, None) for r in pick(results, "unit-root", trend="constant")]
-    yield "Log indices", [("", list(indices))]
+    def angles(*markets: str) -> list[list[Panel]]:
+        best = {tuple(r.sample.variables): r for r in pick(results, "tv-single", markets)}
+        paper = {columns: printed[columns].result for columns in best}
+        return [
+            [(f"{columns[0]} as dependent, {name}", r["instability"]) for columns, r in by.items()]
+            for name, by in (("printed estimates", paper), ("maximum likelihood", best))
+        ]
+
+    levels = log_indices(results)
+    yield "Log indices", [[("Each less its first value", levels - levels.bfill().iloc[0])]]
     yield "Smoothed impact matrix, G7", impact(*G7)
     yield "Instability and strength, G7", strength(*G7)
     yield "Instability and strength, G7 and China", strength(*G7, "CN")
-    systems = {"G7": system(*G7), "G7 and China": system(*G7, "CN")}
-    yield "Sum of strengths", [("", [(r, "total_strength", None, n) for n, r in systems.items()])]
+    sums = []
+    systems = (drifts(results, G7).items(), drifts(results, (*G7, "CN")).items())
+    for (name, seven), (other, eight) in zip(*systems, strict=True):
+        paths = {"G7": seven["total_strength"], "G7 and China": eight["total_strength"]}
+        title = name if name == other else f"{name}; with China, {eight['drift']:.4g}"
+        sums.append([(title, pd.concat(paths, axis=1, sort=True))])
+    yield "Sum of strengths", sums
     yield "Smoothed impact matrix, Europe", impact(*EUROPE)
     yield "Instability and strength, Europe", strength(*EUROPE)
     yield "Instability and strength, Europe and China", strength(*EUROPE, "CN")
     yield "Smoothed impact matrix, the continent", impact(*CONTINENT)
     yield "Instability and strength, the continent", strength(*CONTINENT)
-    yield "Angular shift of the single equation, G7", angles(*G7)
-    yield "Angular shift of the single equation, Europe", angles(*EUROPE)
+    credit = "in radians. Printed estimates: Babaei and Hübner (2022), Table"
+    yield f"Angular shift of the single equation, G7, {credit} 5", angles(*G7)
+    yield f"Angular shift of the single equation, Europe, {credit} 6", angles(*EUROPE)
 
 
-def draw(title: str, panels: list[Panel], path: Path) -> None:
+def draw(title: str, columns: list[list[Panel]], path: Path, one_scale: bool) -> None:
     with matplotlib.rc_context(plotting.STYLE):
-        figure = Figure(layout="constrained")
+        rows = len(columns[0])
+        figure = Figure(figsize=(12, 0.8 + max(1.7 * rows, 4)), layout="constrained")
         figure.suptitle(title, x=0.01, ha="left")
-        rows = plotting.panels(figure, len(panels), max(1.7, 4 / len(panels)))
-        for axes, (heading, paths) in zip(rows, panels, strict=True):
-            for result, name, labels, legend in paths:
-                named = {"label": legend} if legend else {}
-                plotting.draw_series(
-                    axes, result, name, labels=labels, title=heading, bands=False, **named
-                )
+        grid = figure.subplots(rows, len(columns), sharex=True, sharey=one_scale, squeeze=False)
+        for column, panels in zip(grid.T, columns, strict=True):
+            for axes, (heading, paths) in zip(column, panels, strict=True):
+                axes.plot(paths, label=getattr(paths, "columns", None), linewidth=0.9)
+                axes.set_title(heading)
+        for axes in grid[:, -1]:
             plotting.legend(axes)
         figure.savefig(path, dpi=120)
 
@@ -189,6 +271,7 @@ def main(folder: Path) -> None:
     results.sort(key=paper_order)
     if not results:
         sys.exit("The catalog has no runs of babaei-huebner.toml. Run that experiment first.")
+    printed = dict(at_printed_estimates(log_indices(results)))
     folder.mkdir(parents=True, exist_ok=True)
     pages = [
         "".join(
@@ -197,11 +280,12 @@ def main(folder: Path) -> None:
                 "markdown",
             )
         )
-        for title, frame in tables(results)
+        for title, frame in tables(results, printed)
     ]
     (folder / "tables.md").write_text("\n".join(pages), encoding="utf-8")
-    for number, (title, panels) in enumerate(figures(results), 1):
-        draw(f"Figure {number}. {title}", panels, folder / f"figure-{number:02}.png")
+    for number, (title, columns) in enumerate(figures(results, printed), 1):
+        path = folder / f"figure-{number:02}.png"
+        draw(f"Figure {number}. {title}", columns, path, number in ON_ONE_SCALE)
 
 
 if __name__ == "__main__":
