@@ -122,3 +122,11 @@ def test_only_dynamics_that_the_draws_lack_are_doubted(estimator):
     for changes, doubted in ((own, False), (cross, True)):
         result = comove.fit(estimator, monthly(changes.cumsum(0)), lags=0, bootstrap=19)
         assert any(doubt.code == "autocorrelated" for doubt in result.doubts) == doubted
+
+
+def test_bent_trends_fool_the_tables_and_the_run_says_why():
+    frame = walks(0, 240) + 8 * np.minimum(np.arange(240)[:, None], [80, 160])
+    result = fit(frame, lags=0, bootstrap=99)
+    assert (result.published_rejects, result.rejects) == (True, False)
+    dates = "'x1' at 1976-10-31 and 'x2' at 1983-06-30"
+    assert any(f"The drift changes in {dates}." in warning for warning in result.warnings)

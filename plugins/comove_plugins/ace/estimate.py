@@ -117,7 +117,8 @@ def _conclude(
         )
         reach = detectable_sentence("residual", *frame.shape, context.unit, test.significance)
         subject = words.subject(frame)
-        return f"No evidence of a long-run relation, straight or curved, {subject}. {reach}"
+        p = p_text(test.p_value)
+        return f"No evidence of a long-run relation, straight or curved, {subject} ({p}). {reach}"
     doubt_calm(frame, out)
     response = [frame.columns[0]]
     if found.explains(1, response):

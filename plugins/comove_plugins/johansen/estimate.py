@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from comove.contract import Context, OptionError, Outputs, Result
+from comove.checks import listed
+from comove.contract import Context, OptionError, Outputs, Result, row_name
 from comove_plugins.johansen.coefficients import add_coefficients
 from comove_plugins.johansen.diagnostics import add_diagnostics
 from comove_plugins.johansen.options import JohansenOptions
@@ -18,7 +19,7 @@ from comove_plugins.johansen.words import conclusion, finding
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.bootstrap import bootstrap_test
 from comove_plugins.numerics.model_terms import check_series, remark_on_terms, solve_model
-from comove_plugins.numerics.null_model import null_model
+from comove_plugins.numerics.null_model import NullModel, null_model
 from comove_plugins.numerics.rank_test import (
     asymptotic_p_values,
     first_not_rejected,
@@ -65,6 +66,8 @@ def estimate(frame: pd.DataFrame, options: JohansenOptions, context: Context) ->
     remark_on_terms(frame.index, options, context.unit, out)
     if nulls:
         nulls[0].record(out, frame.index)
+        if published and not selected:
+            _remark_on_drift(nulls[0], frame.index, out)
 
     answer = conclusion(relations, selected, p_values[0], found, options, context.unit)
     return out.result(
@@ -102,6 +105,20 @@ def _doubt_rank(
         out.warn("The rank is 0, so beta, alpha and the spread are those of the rank-1 fit.")
     if selected == len(model.names):
         out.warn("Every rank below full is rejected: the series look stationary. See unit-root.")
+
+
+def _remark_on_drift(null: NullModel, index: pd.Index, out: Outputs) -> None:
+    """Say why the bootstrap may differ from the tables, and how to get its power back."""
+    changes = [
+        f"'{name}' at {row_name(index, null.model.lags + 1 + each.break_at)}"
+        for name, each in zip(null.model.names, null.own, strict=True)
+        if each.break_at is not None
+    ]
+    if changes:
+        out.warn(
+            f"The drift changes in {listed(changes)}. Bent trends look related, so the draws keep "
+            "that, and the test is much stricter than the tables. Try each side of the date alone."
+        )
 
 
 def _verdict(rank: int, columns: int) -> str:

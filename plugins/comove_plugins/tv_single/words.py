@@ -115,6 +115,11 @@ class Reading:
         span = "from " + " to ".join(f"{path[t]:.3g} ({row_name(index, t)})" for t in extremes)
         if len(names) == 1:
             return f"The slope moves ({p}), {span}."
+        if not self.values.sigma.any():
+            return (
+                f"The slopes change ({p}), steadily and not by random steps: that on "
+                f"{names[most]} goes {span}."
+            )
         return (
             f"The slopes move ({p}), though the test does not say which: the estimate puts most "
             f"on {names[most]}, {span}."

@@ -104,6 +104,10 @@ def _band(link: Link, names: Sequence[str], index: pd.Index, unit: str) -> str:
     def how(lead: Lead) -> str:
         if math.isnan(lead.correlation):
             return "there is a link with no clear direction or leader"
+        if lead.direction == "unclear":
+            return (
+                f"(correlation {abs(lead.correlation):.2f} in size) {movement(lead, names, unit)}"
+            )
         return f"(correlation {lead.correlation:.2f}) {movement(lead, names, unit)}"
 
     if not link.episodes:
