@@ -105,6 +105,11 @@ RESTRICTIONS = [
     ),
 ]
 
+
+def slowing_together(rng: np.random.Generator, rows: int) -> Floats:
+    return cointegrated(rng, rows) + 0.5 * np.minimum(np.arange(rows), rows // 2)[:, None]
+
+
 CELLS = [
     *standard_cells("johansen", {"bootstrap": 19}),
     *relation_cells("johansen", -1, "trace"),
@@ -136,6 +141,7 @@ CELLS = [
             ("AR(0.7) spread among 5 series", 240, pair_among_five, 0.8),
         )
     ),
+    Cell("johansen", "AR(0.8) spread, a drift that stops", 240, slowing_together, OPTIONS, "power"),
     Cell("johansen", "gaussian, 19 draws", 240, walks, {"bootstrap": 19}, samples=2000),
     Cell(
         "johansen",
