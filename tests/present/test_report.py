@@ -9,6 +9,7 @@ import pytest
 import comove
 from comove import Catalog, Registry
 from comove.contract import hookimpl
+from comove.data.names import short_names
 from comove.present.tables import Table, render
 from support import walks
 
@@ -96,7 +97,8 @@ def test_a_run_is_shown_after_its_plugin_is_gone(report):
     with Catalog(registry=Registry()) as catalog:
         axes = catalog.result(1).plot().axes
         assert [each.get_ylabel() for each in axes] == ["Period (months)", "level", "sparse"]
-        assert [text.get_text() for text in axes[1].get_legend().get_texts()] == COLUMNS
+        shown = [short_names(COLUMNS).get(name, name) for name in COLUMNS]
+        assert [text.get_text() for text in axes[1].get_legend().get_texts()] == shown
         catalog.report([1, 2], "bare.html")
     assert_inert(Path("bare.html").read_text())
 

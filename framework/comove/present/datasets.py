@@ -8,6 +8,7 @@ from comove.contract import row_name
 from comove.data.calendar import find_gaps
 from comove.data.dataset import Dataset
 from comove.data.names import short_names
+from comove.present.names import spelled_out
 from comove.present.tables import Table
 
 _GAPS_LISTED, _NAMES_LISTED = 5, 12
@@ -26,9 +27,7 @@ def overview(name: str, dataset: Dataset) -> list[str]:
     gaps = find_gaps(index, dataset.frequency)
     spans = [f"{row_name(index, at)} to {row_name(index, at + 1)}" for at in gaps[:_GAPS_LISTED]]
     more = f"; and {len(gaps) - len(spans)} more" if len(gaps) > len(spans) else ""
-    short = [
-        f"{form} is short for: {name}" for name, form in short_names(dataset.frame.columns).items()
-    ]
+    short = spelled_out(dataset.frame.columns)
     if len(short) > _NAMES_LISTED:
         short[_NAMES_LISTED:] = ["'comove data show --format csv' gives every name in full."]
     return [*lines, *short, f"Gaps in the calendar: {'; '.join(spans) or 'none'}{more}"]

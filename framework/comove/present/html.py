@@ -14,7 +14,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from comove.contract import LimitError, OptionError, Result
 from comove.contract.context import Progress
 from comove.present import summary
-from comove.present.names import shorten
+from comove.present.names import shorten, spelled_out
 from comove.present.tables import Table, cells
 from comove.registry import Registry
 from comove.version import __version__
@@ -48,7 +48,7 @@ def _facts(result: Result) -> dict[str, Any]:
         "heading": summary.heading(result),
         "verdicts": summary.verdict_parts(result),
         "finding": shorten(result.finding, result.sample.variables),
-        "warnings": result.remarks,
+        "warnings": [*result.remarks, *spelled_out(result.sample.variables)],
         "tables": [_table(table) for table in summary.tables(result)],
         "paths": summary.paths_line(result),
     }

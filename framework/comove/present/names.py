@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +21,11 @@ def _shortener(short: dict[str, str]) -> Callable[[str], str]:
 def shorten(text: str, names: Sequence[str]) -> str:
     """Shorten the long ones of these names in a text."""
     return _shortener(short_names(names))(text)
+
+
+def spelled_out(names: Iterable[str]) -> list[str]:
+    """Say what each short form of these names stands for."""
+    return [f"{form} is short for: {name}" for name, form in short_names(names).items()]
 
 
 def with_short_names(result: Result) -> Result:

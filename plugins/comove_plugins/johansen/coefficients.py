@@ -56,4 +56,3 @@ def add_coefficients(fit: VecmFit, out: Outputs) -> None:
         out.parameter("gamma", gamma, names, names, block=lag + 1, std_error=gamma_errors)
     out.parameter("sigma", sigma, names)
     out.parameter("covariance", covariance, names, names)
-    out.series("residual", fit.residuals, names, t=model.lags + 1)

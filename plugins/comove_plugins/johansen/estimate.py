@@ -59,6 +59,7 @@ def estimate(frame: pd.DataFrame, options: JohansenOptions, context: Context) ->
     if shown <= selected and not found.explains(shown):
         doubt_relations(relations, context.unit, out)
     on_restrictions = add_restriction_tests(fit, options, context, out)
+    out.series("residual", fit.residuals, model.names, t=model.lags + 1)
     add_diagnostics(fit, options, out)
     add_deterministic_test(model, rank, level, out)
     add_lag_table(model, out)
