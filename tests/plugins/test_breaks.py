@@ -235,3 +235,14 @@ def test_data_that_cannot_be_searched_are_refused():
 
 def test_it_keeps_the_plugin_contract():
     check_estimator("breaks")
+
+
+@pytest.mark.parametrize(("steps", "asked"), [({}, 1), ({100: 12}, 0)])
+def test_without_draws_the_conclusion_follows_the_verdict_and_not_the_asked_count(steps, asked):
+    frame = walks(0, 200)
+    frame.iloc[:, 0] = frame.iloc[:, 1] + np.random.default_rng(1).standard_normal(200)
+    for row, size in steps.items():
+        frame.iloc[row:, 0] += size
+    result = fit(frame, bootstrap=0, n_breaks=asked)
+    assert result.verdict == f"cointegration with {'a' if steps else 'no'} break"
+    assert ("the relation breaks" in result.conclusion) == bool(steps)

@@ -275,3 +275,11 @@ def test_a_wide_study_runs_it_and_a_late_listing_costs_only_its_column():
     assert result.estimator == "pairs" and found(result) == [("x1", "x2")]
     assert "x8" in study.choices[0] and result["n_pairs"] == math.comb(14, 2)
     assert "no random part in the rows that choose: clock" in result.remarks[0]
+
+
+def test_a_spread_that_overshoots_has_the_half_life_of_its_size():
+    x, shocks = np.random.default_rng(0).standard_normal((2, 400))
+    frame = pd.DataFrame({"y": x.cumsum() + lfilter([1], [1, 0.6], shocks), "x": x.cumsum()})
+    screen, alone = (comove.fit(name, frame, bootstrap=0) for name in ("pairs", "engle-granger"))
+    assert np.ravel(screen["half_life"])[0] == pytest.approx(alone["half_life"])
+    assert alone["half_life"] > 1

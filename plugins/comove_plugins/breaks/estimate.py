@@ -85,7 +85,9 @@ def estimate(frame: pd.DataFrame, options: BreaksOptions, context: Context) -> R
         )
 
     story = words.Story(frame.index, names, relation, intervals, test, stability, options, context)
-    conclusion = story.with_relation() if related else story.without_relation(related is None)
+    conclusion = (
+        story.with_relation(selected) if related else story.without_relation(related is None)
+    )
     return out.result(
         _verdict(related, selected, plan),
         headline="min_adf",

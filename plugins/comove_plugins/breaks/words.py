@@ -64,13 +64,13 @@ class Story:
         later = [f"{regimes[place + 1]} from {self._date(place)}" for place in places]
         return f"It is {listed([f'{regimes[0]} at first', *later])}."
 
-    def with_relation(self) -> str:
+    def with_relation(self, selected: int) -> str:
+        """``selected`` counts the breaks that were found, which the fit need not have."""
         count, stability = len(self.relation.dates), self.stability
         found = f"{self._tied}{_p(self.test)}"
         if not (self.options.max_breaks or count):
             return f"{found}, perhaps with a break. To look for one, raise --max-breaks."
-        breaks = stability.rejects if stability else count > 0
-        if not breaks:
+        if not selected:
             what = "its level" if self.options.shift == "level" else "its level or slopes"
             found += f", with no evidence of a break in {what}{_p(stability)}."
         else:

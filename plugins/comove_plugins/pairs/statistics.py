@@ -46,7 +46,7 @@ class Fits(NamedTuple):
     def half_life(self) -> Floats:
         """`numerics.spread.half_life` of each spread."""
         with np.errstate(divide="ignore"):
-            return np.asarray(math.log(2) / np.abs(np.log(self.persistence.clip(0, 1))))
+            return np.asarray(math.log(2) / np.abs(np.log(np.abs(self.persistence).clip(0, 1))))
 
 
 def fit_pairs(series: Floats, pairs: PairList, lags: int, frozen: Floats | None = None) -> Fits:
