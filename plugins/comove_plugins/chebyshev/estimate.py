@@ -17,6 +17,7 @@ from comove_plugins.numerics.detectable import detectable_sentence
 from comove_plugins.numerics.labels import p_text
 from comove_plugins.numerics.level_shift import doubt_level_shift
 from comove_plugins.numerics.model_terms import check_series, model_terms, modelled, remark_on_terms
+from comove_plugins.numerics.moving_controls import doubt_moving_controls
 from comove_plugins.numerics.rank_test import select_rank
 from comove_plugins.numerics.vecm import Vecm
 
@@ -106,6 +107,8 @@ def _conclude(
     trend, rank = "trend" in options.deterministic, words.rank
     found = check_series(frame, options, out, context, rejects=test.rejects, trend=trend)
     rows, n = words.model.levels.shape
+    if test.rejects:
+        doubt_moving_controls(frame, options, words.model, out)
     # A rejection that stands against draws of unrelated series is itself evidence of a relation.
     if not (test.rejects and test.draws):
         _doubt_relation(selected, rank, out)

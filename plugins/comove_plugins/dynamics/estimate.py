@@ -18,6 +18,7 @@ from comove_plugins.dynamics.trends import add_parts, add_shares
 from comove_plugins.dynamics.words import conclusion, finding
 from comove_plugins.numerics.labels import distinct_labels, p_text
 from comove_plugins.numerics.model_terms import break_rows, modelled, solve_model
+from comove_plugins.numerics.moving_controls import doubt_moving_controls
 from comove_plugins.numerics.null_model import NullModel, null_model
 from comove_plugins.numerics.rank_test import select_rank, warn_if_explosive
 from comove_plugins.numerics.vecm import Vecm, VecmFit
@@ -54,6 +55,8 @@ def estimate(frame: pd.DataFrame, options: DynamicsOptions, context: Context) ->
     if options.bootstrap:
         warn_if_explosive(null, out)
     _doubt_model(fit, causality.test.rejects, options.horizon, out)
+    if causality.test.rejects or rank:
+        doubt_moving_controls(frame, options, model, out)
 
     out.parameter("rank", rank)
     out.parameter("lags", model.lags)

@@ -19,6 +19,7 @@ from comove_plugins.johansen.words import conclusion, finding
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.bootstrap import bootstrap_test
 from comove_plugins.numerics.model_terms import check_series, remark_on_terms, solve_model
+from comove_plugins.numerics.moving_controls import doubt_moving_controls
 from comove_plugins.numerics.null_model import NullModel, null_model
 from comove_plugins.numerics.rank_test import (
     asymptotic_p_values,
@@ -46,6 +47,8 @@ def estimate(frame: pd.DataFrame, options: JohansenOptions, context: Context) ->
     trend = options.deterministic.endswith("trend")
     found = check_series(frame, options, out, context, rejects=selected > 0, trend=trend)
     _doubt_rank(model, nulls, rank, selected, out)
+    if selected:
+        doubt_moving_controls(frame, options, model, out)
 
     shown = max(rank, 1)
     fit = model.at_rank(shown, normalised(model.solution.vectors[:, :shown]))

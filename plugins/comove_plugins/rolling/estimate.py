@@ -15,6 +15,7 @@ from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.detectable import detectable_sentence
 from comove_plugins.numerics.labels import distinct_labels, p_text
 from comove_plugins.numerics.model_terms import check_series, model_terms, modelled, remark_on_terms
+from comove_plugins.numerics.moving_controls import doubt_moving_controls
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import warn_if_explosive
 from comove_plugins.numerics.vecm import LagRule, Vecm
@@ -115,6 +116,7 @@ def _interpret(
         )
         names = listed(model.names)
         return f"There is no evidence of cointegration between {names} in any window. {reach}"
+    doubt_moving_controls(frame, options, model, out)
     episodes = [words.describe(model, relation, trend) for relation in relations]
     words.record(model, episodes, out)
     words.doubt_stationary(episodes, found, frame.index, out)
