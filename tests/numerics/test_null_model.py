@@ -108,3 +108,11 @@ def test_a_drift_stays_in_the_draws_of_a_model_without_one():
 def test_johansen_holds_its_size_on_ordinary_data(simulate):
     samples = (monthly(simulate(np.random.default_rng(seed))) for seed in range(50))
     assert_calibrated([comove.fit("johansen", frame, bootstrap=19).p_value for frame in samples])
+
+
+def test_growth_that_wanders_gets_every_lag_and_no_break():
+    frame = habits()
+    model = Vecm.solve(frame, frame.columns, 0, Terms.make(600))
+    plain, wandering = (null_model(model, 0, MONTHS, wandering=names) for names in ((), ["x3"]))
+    assert (len(wandering.own[2].lags), wandering.own[2].break_at) == (18, None)
+    np.testing.assert_array_equal(wandering.residuals[:, 0], plain.residuals[:, 0])

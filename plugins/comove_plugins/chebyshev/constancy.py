@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from scipy.special import chdtri
 
@@ -14,7 +15,7 @@ from comove_plugins.chebyshev.draws import Resampler
 from comove_plugins.chebyshev.model import Fit
 from comove_plugins.chebyshev.options import ChebyshevOptions
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
-from comove_plugins.numerics.null_model import null_model
+from comove_plugins.numerics.null_model import NullModel, null_model
 from comove_plugins.numerics.rank_test import warn_if_explosive
 from comove_plugins.numerics.vecm import Vecm
 
@@ -43,7 +44,9 @@ def add_constancy_tests(
     parts: dict[str, list[BootstrapTest]] = {name: [] for name in fits}
     for null_rank, null in zip(ranks, nulls, strict=True):
         warn_if_explosive(null, out)
-        draws = Resampler(null, rules, rank).draw(options.bootstrap, context)
+        rivals = [Resampler(each, rules, rank) for each in _readings(null, context)]
+        # The larger of the draws at each position in their order gives the larger p-value.
+        draws = np.sort([each.draw(options.bootstrap, context) for each in rivals], axis=1).max(0)
         for name, fit in fits.items():
             part = bootstrap_test(fit.statistic, draws[:, rules.index(fit.rule)], level)
             hypothesis = f"{HYPOTHESIS}, drawn under rank {null_rank}"
@@ -59,6 +62,19 @@ def add_constancy_tests(
             out, name, hypothesis=HYPOTHESIS, p_asymptotic=fit.p_asymptotic, df=fit.df
         )
     return tests
+
+
+def _readings(null: NullModel, context: Context) -> list[NullModel]:
+    """Return the null and, if a break may stand in for growth that wanders, one with lags instead.
+
+    Inflation is such growth. One fixed break takes up much of it and leaves too few lags, and the
+    rest then looks like a moving relation.
+    """
+    named = zip(null.model.names, null.own, strict=True)
+    suspects = [name for name, each in named if each.break_at is not None and each.lags.size]
+    if not suspects:
+        return [null]
+    return [null, null_model(null.model, null.beta.shape[1], context, wandering=suspects)]
 
 
 def _guarded(fit: Fit, parts: list[BootstrapTest], level: float) -> BootstrapTest:

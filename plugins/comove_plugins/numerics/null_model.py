@@ -7,7 +7,7 @@ look related. So every equation also gets its `OwnDynamics`, whatever lags the s
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -90,10 +90,12 @@ def null_model(
     beta: Floats | None = None,
     *,
     drift_break: bool = True,
+    wandering: Collection[str] = (),
 ) -> NullModel:
     """Fit the model to draw from under ``rank``, optionally with the relations ``beta``.
 
     ``drift_break`` is false where a change of drift is the alternative that a test looks for.
+    The growth of the series in ``wandering`` gets every lag, in place of a break.
     """
     z1, z2, n = model.design.z1, model.design.z2, len(model.names)
     beta = model.solution.vectors[:, :rank] if beta is None else beta
@@ -112,9 +114,10 @@ def null_model(
                 next_spread,
                 spreads=rank,
                 search=search,
-                drift_break=drift_break,
+                drift_break=drift_break and name not in wandering,
+                all_lags=name in wandering,
             )
-            for series, given in zip(changes, givens, strict=True)
+            for name, series, given in zip(model.names, changes, givens, strict=True)
         ]
 
     own = equations(search=True)
