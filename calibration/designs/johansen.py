@@ -21,8 +21,9 @@ from calibration.cells import (
     null_cells,
     walks,
 )
+from calibration.faulty import DESIGNS
 from calibration.relations import among_walks, covers, relation_cells
-from calibration.standard import standard_cells
+from calibration.standard import raises, standard_cells
 from comove_plugins.johansen.hypotheses import from_equations
 from comove_plugins.johansen.restrictions import restrict, restricted_fit
 from comove_plugins.numerics.vecm import Terms, Vecm
@@ -142,6 +143,19 @@ CELLS = [
         )
     ),
     Cell("johansen", "AR(0.8) spread, a drift that stops", 240, slowing_together, OPTIONS, "power"),
+    *(
+        Cell(
+            "johansen",
+            each.design,
+            240,
+            each.simulate,
+            {"bootstrap": 0, "transform": each.transform},
+            "estimate",
+            measures=(Measure(f"raises {each.code}", partial(raises, each.code), 0.9),),
+        )
+        for each in DESIGNS
+        if each.related
+    ),
     Cell("johansen", "gaussian, 19 draws", 240, walks, {"bootstrap": 19}, samples=2000),
     Cell(
         "johansen",
