@@ -116,3 +116,9 @@ def test_growth_that_wanders_gets_every_lag_and_no_break():
     plain, wandering = (null_model(model, 0, MONTHS, wandering=names) for names in ((), ["x3"]))
     assert (len(wandering.own[2].lags), wandering.own[2].break_at) == (18, None)
     np.testing.assert_array_equal(wandering.residuals[:, 0], plain.residuals[:, 0])
+
+
+def test_preferring_lags_gives_one_to_each_series_without_a_negative_theta():
+    model = Vecm.solve(habits(), "abcd", 0, Terms.make(600))
+    null = null_model(model, 0, MONTHS, prefer_lags=True)
+    assert [len(each.lags) for each in null.own] == [2, 0, 1, 1]

@@ -176,4 +176,4 @@ def test_thinning_keeps_every_nth_row_of_the_surfaces_and_changes_nothing_else()
 
 def test_a_study_thins_only_long_samples():
     assert Wavelet().study_options(760, 2) == {}
-    assert Wavelet().study_options(5000, 2) == {"thin": 32}
+    assert Wavelet().study_options(5000, 2) == {"thin": 42}

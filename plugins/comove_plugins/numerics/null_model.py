@@ -91,11 +91,15 @@ def null_model(
     *,
     drift_break: bool = True,
     wandering: Collection[str] = (),
+    prefer_lags: bool = False,
 ) -> NullModel:
     """Fit the model to draw from under ``rank``, optionally with the relations ``beta``.
 
     ``drift_break`` is false where a change of drift is the alternative that a test looks for.
     The growth of the series in ``wandering`` gets every lag, in place of a break.
+    ``prefer_lags`` is for a statistic that answers to the least persistence: once any series has
+    dynamics, each gets a lag unless its θ is negative. A short sample cannot tell a lag from a
+    positive θ or from none, and those two understate it.
     """
     z1, z2, n = model.design.z1, model.design.z2, len(model.names)
     beta = model.solution.vectors[:, :rank] if beta is None else beta
@@ -104,25 +108,26 @@ def null_model(
     own_lags = np.arange(-n * model.lags, 0).reshape(-1, n).T + regressors.shape[1]
     changes = np.diff(model.levels, axis=0).T
 
-    def equations(search: bool) -> list[OwnDynamics]:
-        givens = (np.delete(regressors, columns, axis=1) for columns in own_lags)
-        return [
-            fit_own_dynamics(
-                series,
-                given,
-                context.unit,
-                next_spread,
-                spreads=rank,
-                search=search,
-                drift_break=drift_break and name not in wandering,
-                all_lags=name in wandering,
-            )
-            for name, series, given in zip(model.names, changes, givens, strict=True)
-        ]
+    def equation(i: int, search: bool = True, lags: int | None = None) -> OwnDynamics:
+        wanders = model.names[i] in wandering
+        return fit_own_dynamics(
+            changes[i],
+            np.delete(regressors, own_lags[i], axis=1),
+            context.unit,
+            next_spread,
+            spreads=rank,
+            search=search,
+            drift_break=drift_break and not wanders,
+            fixed_lags=len(regressors) if wanders else lags,
+        )
 
-    own = equations(search=True)
-    if 0 < sum(each.evidence for each in own) < LEAST_EVIDENCE:
-        own = equations(search=False)
+    own = [equation(i) for i in range(n)]
+    evidence = sum(each.evidence for each in own)
+    if 0 < evidence < LEAST_EVIDENCE:
+        own = [equation(i, search=False) for i in range(n)]
+    elif evidence and prefer_lags:
+        lagless = (not each.lags.size and each.theta >= 0 for each in own)
+        own = [equation(i, lags=1) if bare else own[i] for i, bare in enumerate(lagless)]
     coefficients = np.zeros((n, regressors.shape[1]))
     for row, columns, each in zip(coefficients, own_lags, own, strict=True):
         row[np.delete(np.arange(len(row)), columns)] = each.given

@@ -71,7 +71,7 @@ def fit_own_dynamics(
     spreads: int = 0,
     search: bool = True,
     drift_break: bool = True,
-    all_lags: bool = False,
+    fixed_lags: int | None = None,
 ) -> OwnDynamics:
     """Fit the last ``len(given)`` of ``changes``, with at least as many lags as that leaves over.
 
@@ -82,7 +82,7 @@ def fit_own_dynamics(
         that reverts is not mistaken for the series' own dynamics.
     spreads : leading columns of ``given`` that take no part in the search for a break. Beside
         them, any change in a relation would pass for one, and become part of the null.
-    all_lags : take every lag that a search would try.
+    fixed_lags : take this many lags, or as many as a search would try, and no θ.
     search : whether to look for further lags or θ.
     drift_break : whether to look for a break.
     """
@@ -98,9 +98,9 @@ def fit_own_dynamics(
 
     def order_given(*fixed: Floats) -> tuple[_Order, float]:
         judged_with = np.hstack(fixed if beside is None else (*fixed, beside))
+        if fixed_lags is not None:
+            return _Order(min(max(fixed_lags, least), lags.shape[1])), 0.0
         order = _order(target, judged_with, lags, least) if search else _Order(least)
-        if all_lags:
-            order = _Order(lags.shape[1])
         theta = _best_theta(np.column_stack([*fixed, target]))[0] if order.moving_average else 0.0
         return order, theta
 

@@ -4,7 +4,7 @@ import math
 
 LONGEST_WHOLE = 800
 """A study stores every point of a sample up to this many rows, such as 65 years of months."""
-STORED_ROWS = 160
+STORED_ROWS = 120
 """Of a longer one it keeps about this many rows, which still fill a plot."""
 
 

@@ -64,7 +64,7 @@ def estimate(frame: pd.DataFrame, options: TvVecmOptions, context: Context) -> R
 
     rank = select_rank(model, options.bootstrap, options.significance, context)
     out.parameter("rank", rank)
-    null = null_model(model, rank, context)
+    null = null_model(model, rank, context, prefer_lags=True)
     p_value = _add_test(null, maximum, options, context, out)
     if options.bootstrap:
         null.record(out, frame.index)
