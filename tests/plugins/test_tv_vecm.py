@@ -195,7 +195,8 @@ def test_draws_come_from_the_shared_null_of_the_selected_rank(frame, rank):
     options = TvVecm.options_model(bootstrap=19, significance=0.1, lags=0)
     result = TvVecm().fit(frame, options, context)
     assert result["rank"] == rank
-    null = null_model(Vecm.solve(frame, list(frame), 0, Terms.make(len(frame))), rank, context)
+    model = Vecm.solve(frame, list(frame), 0, Terms.make(len(frame)))
+    null = null_model(model, rank, context, prefer_lags=True)
     flips = signs(context.rng("constancy", 0), 19, len(frame) - 1)
     draws = np.array([fit(monthly(null.simulate(row)), lags=0)["constancy"] for row in flips])
     (test,) = result.records.tests
