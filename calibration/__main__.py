@@ -73,12 +73,14 @@ def main() -> None:
             print(table.line(cell, done.result()), flush=True)
             if not arguments.develop:
                 ledgers[cell.estimator].put(cell, done.result(), designs(cell.estimator).CELLS)
-    if not arguments.estimators and not arguments.match and not arguments.develop:
+    if not arguments.develop:
         measured = {
             name: [(cell, counts) for cell in designs(name).CELLS if (counts := ledger.get(cell))]
             for name, ledger in ledgers.items()
         }
-        table.write_page(measured, {name: str(designs(name).__doc__) for name in ledgers})
+        descriptions = {name: str(designs(name).__doc__) for name in ledgers}
+        missing = {name: len(designs(name).CELLS) - len(measured[name]) for name in ledgers}
+        table.write_page(measured, descriptions, missing)
 
 
 if __name__ == "__main__":

@@ -76,6 +76,8 @@ def _span(rates: Iterable[float]) -> str:
 def _overview(measured: Mapping[str, Measured]) -> Iterator[tuple[object, ...]]:
     for name, cells in measured.items():
         sizes = [(cell, counts) for cell, counts in cells if cell.kind == "size"]
+        if not sizes:
+            continue
         rates = {cell.design: _rate(cell, counts) for cell, counts in sizes}
         whole = next((counts for cell, counts in sizes if cell.group == "population"), None)
         worst = whole and population.worst_slice(whole.slices)
@@ -135,15 +137,23 @@ def _own_rows(measured: Measured) -> Iterator[tuple[object, ...]]:
             yield each.name, cell.design, cell.rows, "", figure, draws, samples, remark
 
 
-def write_page(measured: Mapping[str, Measured], descriptions: Mapping[str, str]) -> None:
-    """Rewrite the generated parts of docs/calibration.md."""
+def write_page(
+    measured: Mapping[str, Measured], descriptions: Mapping[str, str], missing: Mapping[str, int]
+) -> None:
+    """Rewrite the generated parts of docs/calibration.md. ``missing`` counts unmeasured cells."""
+    left = ", ".join(f"{name} {count}" for name, count in missing.items() if count)
     headings = (
         *("estimator", "population, textbook rule", "population", "its worst slice"),
         *("real: examples", "real: folder", "fixed designs", "misses"),
     )
     own = ("", "design", "rows", "textbook rule, %", "comove, %", "draws", "samples", "")
     blocks = {
-        "overview": markdown(Table(headings, list(_overview(measured)))),
+        "overview": markdown(Table(headings, list(_overview(measured))))
+        + (
+            f"\nCells that are defined but not measured, and so not shown: {left}.\n"
+            if left
+            else ""
+        ),
         "ordinary": _group(measured, "ordinary"),
         "faulty": _group(measured, "faulty"),
         "doubted": _doubted(measured),
@@ -151,6 +161,7 @@ def write_page(measured: Mapping[str, Measured], descriptions: Mapping[str, str]
             f"### {name}\n\n{descriptions[name].strip()}\n\n"
             + markdown(Table(own, list(_own_rows(cells))))
             for name, cells in measured.items()
+            if cells
         ),
     }
     for block, text in blocks.items():
