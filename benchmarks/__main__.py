@@ -7,10 +7,10 @@ import os
 import pkgutil
 from importlib import import_module
 
+from comove.blas import ONE_BLAS_THREAD
+
 # Before numpy loads: every comparison is on one core.
-os.environ.update(
-    dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-)
+os.environ.update(ONE_BLAS_THREAD)
 
 import benchmarks
 from benchmarks import commands, growth, scale

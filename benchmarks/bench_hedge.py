@@ -8,9 +8,9 @@ from statsmodels.regression.recursive_ls import RecursiveLS
 from statsmodels.regression.rolling import RollingOLS
 
 from benchmarks.harness import Comparison, best_time
+from comove.contract import Floats
 from comove_plugins.hedge.hedger import Hedger
 from comove_plugins.hedge.options import HedgeOptions
-from comove_plugins.numerics.compiled import Floats
 
 ROWS, TRAINING = 2500, 250
 SERIES = np.random.default_rng(0).standard_normal((2, ROWS)).cumsum(axis=1)

@@ -14,7 +14,7 @@ import pandas as pd
 
 from benchmarks.harness import Comparison, best_time
 from comove import Catalog
-from comove_plugins.numerics.compiled import Floats
+from comove.contract import Floats
 from comove_plugins.pairs.statistics import PairList, fit_pairs
 
 SERIES, ROWS = 500, 1000

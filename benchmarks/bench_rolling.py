@@ -8,8 +8,8 @@ from statsmodels.tsa.stattools import adfuller
 from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
 from benchmarks.harness import Comparison, best_time
+from comove.contract import Floats
 from comove_plugins.numerics.adf import adf_p_value, adf_windows
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.vecm import Terms
 from comove_plugins.numerics.windows import Windows, solve_windows
 

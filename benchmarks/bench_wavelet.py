@@ -11,9 +11,9 @@ from importlib.util import find_spec
 import numpy as np
 
 from benchmarks.harness import Comparison, Skipped, best_time
-from comove.contract import Context
+from comove.contract import Context, Floats
 from comove_plugins.wavelet.coherency import thinned_planes
-from comove_plugins.wavelet.grid import Floats, Grid
+from comove_plugins.wavelet.grid import Grid
 from comove_plugins.wavelet.nulls import red_noise
 from comove_plugins.wavelet.options import WaveletOptions
 from comove_plugins.wavelet.significance import Simulator

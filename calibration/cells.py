@@ -10,8 +10,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from comove.contract import Result
-from comove.contract.records import Floats
+from comove.contract import Floats, Result
 
 Simulate = Callable[[np.random.Generator, int], Floats | pd.DataFrame]
 

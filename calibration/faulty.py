@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from calibration.cells import Floats, Simulate, autoregression, cointegrated, walks
+from calibration.cells import Simulate, autoregression, cointegrated, walks
+from comove.contract import Floats
 
 
 @dataclass(frozen=True)

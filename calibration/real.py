@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from calibration.cells import Floats
 from comove import ComoveError, Registry
+from comove.contract import Floats
 from comove.data.loading import load_dataset
 from comove.population import monthly
 from comove_plugins.numerics.adf import adf, adf_p_value

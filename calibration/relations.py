@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from calibration.cells import Cell, Floats, Measure, autoregression, cointegrated, walks
+from calibration.cells import Cell, Measure, autoregression, cointegrated, walks
 from calibration.standard import raises
-from comove.contract import Result
+from comove.contract import Floats, Result
 from comove_plugins.numerics.detectable import Kind, detectable_half_life
 
 Score = Callable[[Result, pd.DataFrame], float]

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from calibration import faulty, real
-from calibration.cells import Cell, Floats, Measure, Simulate, autoregression, walks
-from comove.contract import Result
+from calibration.cells import Cell, Measure, Simulate, autoregression, walks
+from comove.contract import Floats, Result
 from comove.population import COLUMNS, draw_member, monthly
 
 ROWS = 240

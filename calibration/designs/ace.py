@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calibration.cells import Cell, Floats, Measure, autoregression, cointegrated, null_cells, walks
+from calibration.cells import Cell, Measure, autoregression, cointegrated, null_cells, walks
 from calibration.standard import standard_cells
-from comove.contract import Result
+from comove.contract import Floats, Result
 
 OPTIONS = {"bootstrap": 19, "window": 0, "higher_ranks": False}
 POWER = OPTIONS | {"bootstrap": 99}

@@ -6,8 +6,9 @@ model itself, with a fundamental of 1, beta = 1.03, gamma = 0.02, alpha = 0.1 an
 
 import numpy as np
 
-from calibration.cells import Cell, Floats, null_cells, walks
+from calibration.cells import Cell, null_cells, walks
 from calibration.standard import standard_cells
+from comove.contract import Floats
 
 OPTIONS = {"bootstrap": 19}
 MOVING = OPTIONS | {"fundamental": "moving-average"}

@@ -15,17 +15,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from calibration.cells import (
-    Cell,
-    Floats,
-    Measure,
-    autoregression,
-    cointegrated,
-    null_cells,
-    shocks,
-)
+from calibration.cells import Cell, Measure, autoregression, cointegrated, null_cells, shocks
 from calibration.standard import raises, standard_cells
-from comove.contract import Result
+from comove.contract import Floats, Result
 
 OPTIONS = {"bootstrap": 39}
 ORDER_3 = OPTIONS | {"order": 3, "rank": 1, "lags": 1}

@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from calibration.cells import Cell, Floats, Measure, cointegrated, walks
+from calibration.cells import Cell, Measure, cointegrated, walks
 from calibration.relations import any_doubt
 from calibration.standard import standard_cells
-from comove.contract import Result
+from comove.contract import Floats, Result
 
 OPTIONS = {"bootstrap": 19, "rank": 0, "horizon": 1}
 """The tests do not depend on the rank or the horizon."""

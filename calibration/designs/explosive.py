@@ -11,9 +11,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from calibration.cells import Cell, Floats, Measure, autoregression, null_cells, walks
+from calibration.cells import Cell, Measure, autoregression, null_cells, walks
 from calibration.standard import standard_cells
-from comove.contract import Result
+from comove.contract import Floats, Result
 
 OPTIONS = {"bootstrap": 19, "simulations": 19}
 POWER = {"bootstrap": 99, "simulations": 19}

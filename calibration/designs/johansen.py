@@ -11,19 +11,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from calibration.cells import (
-    SIZES,
-    Cell,
-    Floats,
-    Measure,
-    autoregression,
-    cointegrated,
-    null_cells,
-    walks,
-)
+from calibration.cells import SIZES, Cell, Measure, autoregression, cointegrated, null_cells, walks
 from calibration.faulty import DESIGNS
 from calibration.relations import among_walks, covers, relation_cells
 from calibration.standard import raises, standard_cells
+from comove.contract import Floats
 from comove_plugins.johansen.hypotheses import from_equations
 from comove_plugins.johansen.restrictions import restrict, restricted_fit
 from comove_plugins.numerics.vecm import Terms, Vecm

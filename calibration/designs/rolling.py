@@ -12,18 +12,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from calibration.cells import (
-    Cell,
-    Floats,
-    Measure,
-    autoregression,
-    cointegrated,
-    null_cells,
-    shocks,
-    walks,
-)
+from calibration.cells import Cell, Measure, autoregression, cointegrated, null_cells, shocks, walks
 from calibration.standard import standard_cells
-from comove.contract import Result
+from comove.contract import Floats, Result
 
 OPTIONS = {"bootstrap": 39}
 FEW_DRAWS = {"bootstrap": 19}

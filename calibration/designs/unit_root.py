@@ -11,8 +11,9 @@ from functools import partial
 
 import numpy as np
 
-from calibration.cells import SIZES, Cell, Floats, autoregression, null_cells, shocks, walks
+from calibration.cells import SIZES, Cell, autoregression, null_cells, shocks, walks
 from calibration.standard import standard_cells
+from comove.contract import Floats
 
 OPTIONS = {"bootstrap": 99}
 walk = partial(walks, columns=1)

@@ -16,18 +16,9 @@ import numpy as np
 import pandas as pd
 from scipy.signal import hilbert, lfilter
 
-from calibration.cells import (
-    SIZES,
-    Cell,
-    Floats,
-    Measure,
-    autoregression,
-    null_cells,
-    shocks,
-    walks,
-)
+from calibration.cells import SIZES, Cell, Measure, autoregression, null_cells, shocks, walks
 from calibration.standard import standard_cells
-from comove.contract import Result
+from comove.contract import Floats, Result
 from comove.population import monthly
 
 OPTIONS = {"bootstrap": 19, "surrogates": 19}

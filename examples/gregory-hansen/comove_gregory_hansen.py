@@ -15,6 +15,7 @@ from comove.contract import (
     Draws,
     Estimator,
     FigureFunction,
+    Floats,
     Needs,
     Outputs,
     Result,
@@ -26,8 +27,6 @@ from comove_plugins.numerics.bootstrap import bootstrap_test, run_draws
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
-
-Floats = NDArray[np.float64]
 
 
 class BreakOptions(BootstrapOptions):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from comove.contract.records import Floats
+from comove.contract import Floats
 
 GOAL = 0.075
 """The most of the whole population that a test at the 5% level may reject."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from comove.contract.records import Floats
+from comove.contract import Floats
 
 Positions = NDArray[np.intp]
 

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from comove.contract.records import Floats
+from comove.contract import Floats
 
 HORIZON = 8
 LASTING_SHARE = 0.22

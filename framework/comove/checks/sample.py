@@ -11,8 +11,7 @@ import numpy as np
 from comove.checks.column import ALL_CHECKS, JUMP, SPIKE, STATIONARY, Faults, check_column
 from comove.checks.persistence import follows
 from comove.checks.wording import Column, doubts_of, listed
-from comove.contract import Context, Doubt, Estimator, Outputs, PluginError, unknown_name
-from comove.contract.records import Floats
+from comove.contract import Context, Doubt, Estimator, Floats, Outputs, PluginError, unknown_name
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from comove.checks import persistence
 from comove.checks.column import JUMP, OVERDIFFERENCED, ROUNDED, SPIKE, STATIONARY, Faults
-from comove.contract import Doubt, row_name
-from comove.contract.records import Floats
+from comove.contract import Doubt, Floats, row_name
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,6 +8,7 @@ import sys
 
 import click
 
+from comove.blas import ONE_BLAS_THREAD
 from comove.cli import data, database, experiments, plugins, results, run, update
 from comove.cli.errors import INTERRUPTED, Commands
 from comove.version import __version__
@@ -37,8 +38,8 @@ cli.offer_debug()
 def main() -> None:
     """Run the command line."""
     # Fits use one BLAS thread anyway, and idle ones would spin on the cores that --jobs wants.
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
+    for variable, threads in ONE_BLAS_THREAD.items():
+        os.environ.setdefault(variable, threads)
     try:
         cli(prog_name="comove")
     except SystemExit as stop:

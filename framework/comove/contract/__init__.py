@@ -16,7 +16,7 @@ from comove.contract.hooks import Example, FigureFunction, hookimpl
 from comove.contract.options import BootstrapOptions, ByColumn, Draws, Lags, Options
 from comove.contract.outputs import Outputs
 from comove.contract.periods import row_name, rows_between
-from comove.contract.records import Doubt
+from comove.contract.records import Doubt, Flags, Floats, Integers
 from comove.contract.result import Result
 
 __all__ = [
@@ -32,6 +32,9 @@ __all__ = [
     "Estimator",
     "Example",
     "FigureFunction",
+    "Flags",
+    "Floats",
+    "Integers",
     "Lags",
     "LimitError",
     "Needs",

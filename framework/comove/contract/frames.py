@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,9 +19,7 @@ from comove.contract.records import (
     Surface,
     key_of,
 )
-
-if TYPE_CHECKING:
-    from comove.contract.result import Sample
+from comove.contract.sample import Sample
 
 _KEYS = ["name", "label", "sublabel", "t", "time"]
 

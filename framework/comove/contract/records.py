@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-Rows = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Integers = NDArray[np.int64]
+Rows = Integers
 
 
 class Parameter(NamedTuple):

@@ -6,11 +6,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
 from comove.contract.readonly import read_only
-from comove.contract.records import Doubt, Records, Rows, same
+from comove.contract.records import Doubt, Records, same
+from comove.contract.sample import Sample
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,31 +27,6 @@ _UNITS = {
 def unit_of(frequency: str) -> str:
     """Name one row of data at this frequency."""
     return _UNITS.get(frequency, "row")
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """The rows that were fitted: their positions ``t`` in the dataset, and their ISO times.
-
-    ``index`` holds the caller's own label of each row, where the data came as a frame.
-    """
-
-    variables: tuple[str, ...] = ()
-    frequency: str = "undated"
-    t: Rows = field(default_factory=lambda: np.empty(0, np.int64))
-    time: NDArray[np.str_] | None = None
-    index: pd.Index[Any] | None = None
-
-    def time_of(self, t: ArrayLike) -> NDArray[Any]:
-        """Return the ISO time of each row, or None for undated data."""
-        rows = np.asarray(t, dtype=np.int64)
-        if self.time is None:
-            return np.full(rows.shape, None)
-        return np.asarray(self.time[np.searchsorted(self.t, rows)])
-
-    def axis(self, t: ArrayLike) -> NDArray[Any]:
-        """Return what a time axis shows for each row: its date, or else ``t`` itself."""
-        return np.asarray(t) if self.time is None else self.time_of(t).astype("datetime64[us]")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

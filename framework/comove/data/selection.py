@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from comove.contract import DataError, OptionError, row_name, rows_between, unknown_name
 from comove.contract.options import split_list
 from comove.contract.outputs import frozen
-from comove.contract.result import Sample
+from comove.contract.sample import Sample
 from comove.data.calendar import LENIENT_FREQUENCIES, find_gaps
 from comove.data.dataset import Dataset
 from comove.data.names import find_name, full_names

@@ -17,6 +17,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from comove.blas import ONE_BLAS_THREAD
 from comove.contract import ComoveError
 from comove.data.dataset import Dataset
 from comove.runs import worker
@@ -24,7 +25,6 @@ from comove.runs.interrupts import deferred_interrupt
 from comove.runs.tasks import Deliver, Task, crash
 from comove.store.runs import Outcome
 
-ONE_BLAS_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _QUICK_SECONDS = 0.1
 _QUICK_DEPTH = 4
 

@@ -16,7 +16,7 @@ from sqlalchemy import Connection, bindparam, select
 from comove.contract import CatalogError, Result
 from comove.contract.outputs import frozen
 from comove.contract.records import Rows
-from comove.contract.result import Sample
+from comove.contract.sample import Sample
 from comove.data.selection import Selection
 from comove.store import datasets, outputs, schema
 from comove.store.bulk import insert_one, insert_rows

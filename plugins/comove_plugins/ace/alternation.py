@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from comove.contract import Floats, Integers
 from comove_plugins.ace.smoothers import (
     FREE,
     LINEAR,
@@ -20,10 +20,8 @@ from comove_plugins.ace.smoothers import (
     straighten,
     supersmooth,
 )
-from comove_plugins.numerics.compiled import Floats, floats, kernel, vectorised_kernel
+from comove_plugins.numerics.compiled import floats, kernel, vectorised_kernel
 from comove_plugins.numerics.linalg import cholesky
-
-Integers = NDArray[np.int64]
 
 MOST_ROUNDS = 20
 LEAST_ROWS = 5

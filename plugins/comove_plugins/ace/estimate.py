@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from comove.checks import Findings
-from comove.contract import Context, DataError, EstimationError, Outputs, Result
+from comove.contract import Context, DataError, EstimationError, Floats, Outputs, Result
 from comove_plugins.ace import words
 from comove_plugins.ace.alternation import MOST_ROUNDS, Transforms
 from comove_plugins.ace.faults import check_frame
@@ -20,7 +20,7 @@ from comove_plugins.ace.ranks import add_rank_tests
 from comove_plugins.ace.rolling import Rolling, add_rolling
 from comove_plugins.numerics.adf import adf_p_value, adf_rows
 from comove_plugins.numerics.bootstrap import BootstrapTest, CombinedTest, combined_test
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.detectable import detectable_sentence
 from comove_plugins.numerics.labels import p_text
 from comove_plugins.numerics.null_model import null_model

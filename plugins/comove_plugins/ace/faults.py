@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from comove.checks import ALL_CHECKS, Findings, check_column, check_data
-from comove.contract import Context, Outputs
+from comove.contract import Context, Floats, Outputs
 from comove_plugins.ace.options import AceOptions
 from comove_plugins.ace.procedure import polynomial_residual
-from comove_plugins.numerics.compiled import Floats
 
 _STATIONARY = "stationary-column"
 _LEAST_SHARE = 0.5

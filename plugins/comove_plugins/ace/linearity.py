@@ -7,11 +7,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from comove.contract import Context
+from comove.contract import Context, Floats
 from comove_plugins.ace.null import draw
 from comove_plugins.ace.procedure import SPARE_ROWS, Procedure
 from comove_plugins.numerics.bootstrap import CombinedTest, combined_test
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.linalg import cholesky
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.vecm import Vecm, design

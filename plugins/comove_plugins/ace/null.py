@@ -7,12 +7,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from comove.contract import Context, Outputs, row_name
+from comove.contract import Context, Floats, Outputs, row_name
 from comove.contract.outputs import stretches
 from comove_plugins.ace.procedure import RESIDUALS, Procedure
 from comove_plugins.ace.rolling import Rolling
 from comove_plugins.numerics.bootstrap import run_draws, signs
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.null_model import NullModel
 from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit, origin
 from comove_plugins.numerics.vecm_kernels import simulate

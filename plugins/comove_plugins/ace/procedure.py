@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from comove.contract import Floats
 from comove_plugins.ace.alternation import Transforms, ace
 from comove_plugins.ace.options import AceOptions
 from comove_plugins.numerics.adf import adf
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.vecm import LagRule, Terms
 from comove_plugins.numerics.vecm_kernels import rank_problem
 

@@ -6,11 +6,10 @@ import math
 
 import numpy as np
 
-from comove.contract import Context, Outputs
+from comove.contract import Context, Floats, Outputs
 from comove_plugins.ace.null import NULL, drifting_model, related_draws
 from comove_plugins.ace.procedure import Procedure
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import asymptotic_p_values, first_not_rejected
 from comove_plugins.numerics.vecm import EXPLOSIVE, Vecm

@@ -7,12 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comove.contract import OptionError, Outputs
+from comove.contract import Floats, OptionError, Outputs
 from comove_plugins.ace.procedure import Procedure
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.adf import adf_p_value, adf_rows, adf_windows
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.windows import Windows, rows_needed, window_traces
 
 

@@ -6,7 +6,8 @@ so that a running line is then two cumulative sums and one pass.
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats, kernel
+from comove.contract import Floats
+from comove_plugins.numerics.compiled import kernel
 
 FREE, MONOTONE, LINEAR = 0, 1, 2
 SPANS = (0.05, 0.2, 0.5)

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from comove.checks import listed
-from comove.contract import row_name
+from comove.contract import Floats, row_name
 from comove_plugins.ace.linearity import hinges
 from comove_plugins.numerics.bootstrap import CombinedTest
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.labels import duration, p_text
 from comove_plugins.numerics.spread import half_life
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comove.contract import Context
+from comove.contract import Context, Floats
 from comove_plugins.breaks.options import BreaksOptions
 from comove_plugins.breaks.search import Plan, Relation, Search, long_run_variance
 from comove_plugins.numerics.bootstrap import (
@@ -18,7 +18,6 @@ from comove_plugins.numerics.bootstrap import (
     combined_test,
     run_draws,
 )
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.null_model import NullModel, null_model
 from comove_plugins.numerics.vecm import Terms, Vecm
 

@@ -8,12 +8,12 @@ first row of a new regime.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from comove_plugins.numerics.compiled import Floats, kernel
+from comove.contract import Floats, Integers
+from comove_plugins.numerics.compiled import kernel
 from comove_plugins.numerics.linalg import cholesky
 
-Dates = NDArray[np.int64]
+Dates = Integers
 RIDGE = 1e-11
 """Keeps a regime solvable in which a series stands still, or the fit is exact."""
 

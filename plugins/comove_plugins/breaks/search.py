@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comove.contract import DataError
+from comove.contract import DataError, Floats
 from comove_plugins.breaks import kernels
 from comove_plugins.breaks.options import BreaksOptions
 from comove_plugins.numerics.adf import AdfRule, adf_statistic
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.reduced_rank import least_squares
 
 _MOST_CANDIDATES, _MOST_PAIRS = 1500, 1500**2

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
+from comove.contract import Floats
 from comove_plugins.breaks.search import Relation
-from comove_plugins.numerics.compiled import Floats
 
 _LEVELS = (0.01, 0.025, 0.05, 0.1)
 _TABLE = {

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from comove.contract import Outputs
-from comove_plugins.numerics.compiled import Floats
+from comove.contract import Floats, Outputs
 
 PSEUDO_CRITICAL = 1.65
 _UNDATED_ROWS_A_YEAR = 12

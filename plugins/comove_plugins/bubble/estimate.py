@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from comove.contract import Context, DataError, EstimationError, Outputs, Result, row_name
+from comove.contract import Context, DataError, EstimationError, Floats, Outputs, Result, row_name
 from comove_plugins.bubble import words
 from comove_plugins.bubble.counts import PSEUDO_CRITICAL, add_counts
 from comove_plugins.bubble.doubts import check_prices, doubt_mean_reversion
@@ -16,7 +16,7 @@ from comove_plugins.bubble.model import Fit, Model
 from comove_plugins.bubble.null import has_shocks, likelihood_ratio, null_draws, walk_model
 from comove_plugins.bubble.options import BubbleOptions
 from comove_plugins.numerics.bootstrap import bootstrap_test
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 
 PUBLISHED_SHARE = 0.8
 """The paper takes β > 1 in more than this share of periods for nonlinear cointegration."""

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats, kernel
+from comove.contract import Floats
+from comove_plugins.numerics.compiled import kernel
 
 PATHS = ("beta", "beta_variance", "alpha", "gamma", "crash_probability", "continuation")
 """The columns that `run_filter` fills."""

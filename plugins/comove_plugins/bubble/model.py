@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from comove.contract import Floats
 from comove_plugins.bubble import kernels
 from comove_plugins.bubble.options import BubbleOptions
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 
 _SCALE_POWER = {"proportional": 1.0, "linear": 0.5, "constant": 0.0}
 _NO_PATHS = np.empty((0, len(kernels.PATHS)))

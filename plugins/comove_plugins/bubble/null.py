@@ -6,11 +6,10 @@ import math
 
 import numpy as np
 
-from comove.contract import Context
+from comove.contract import Context, Floats
 from comove_plugins.bubble.model import QUICK, Fit, Model
 from comove_plugins.bubble.options import BubbleOptions
 from comove_plugins.numerics.bootstrap import run_draws
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.null_model import NullModel, null_model
 from comove_plugins.numerics.reduced_rank import least_squares
 from comove_plugins.numerics.vecm import Terms, Vecm

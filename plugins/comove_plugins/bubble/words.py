@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from comove.contract import Outputs, row_name
+from comove.contract import Floats, Outputs, row_name
 from comove_plugins.bubble.counts import prior_rows
 from comove_plugins.bubble.model import Model
 from comove_plugins.bubble.options import BubbleOptions
 from comove_plugins.numerics.bootstrap import BootstrapTest
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.labels import p_text
 
 _SCOPE = "This model looks for bubbles that recur: to find and date a single one, run explosive."

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from comove.contract import Context
+from comove.contract import Context, Floats
 from comove_plugins.chebyshev.model import OrderRule
 from comove_plugins.numerics.bootstrap import run_draws, signs
-from comove_plugins.numerics.compiled import Floats, floats, kernel
+from comove_plugins.numerics.compiled import floats, kernel
 from comove_plugins.numerics.linalg import cholesky, cross_products
 from comove_plugins.numerics.rank_test import max_eigen_statistics
 from comove_plugins.numerics.time_polynomials import polynomials

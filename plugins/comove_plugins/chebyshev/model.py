@@ -12,13 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import chdtrc
 
-from comove.contract import DataError
+from comove.contract import DataError, Floats
 from comove_plugins.chebyshev.options import ChebyshevOptions
+from comove_plugins.numerics.criteria import penalty
 from comove_plugins.numerics.reduced_rank import CollinearError, ReducedRank, reduced_rank
 from comove_plugins.numerics.time_polynomials import polynomials
 from comove_plugins.numerics.vecm import Vecm
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -53,9 +52,7 @@ class OrderRule:
 
     def penalty(self, nobs: ArrayLike) -> Floats:
         """Return what the criterion charges for one parameter."""
-        log_rows = np.log(nobs)
-        charges = {"aic": np.full_like(log_rows, 2), "bic": log_rows, "hq": 2 * np.log(log_rows)}
-        return np.asarray(charges[self.criterion or "bic"])
+        return penalty(self.criterion or "bic", nobs)
 
     def gains(self, ratios: Floats, nobs: ArrayLike, rank: int) -> Floats:
         """Return how far each order's criterion is below order 0's, from the LRs [..., order]."""

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from comove.contract import Outputs
-from comove_plugins.chebyshev.model import Fit, Floats
+from comove.contract import Floats, Outputs
+from comove_plugins.chebyshev.model import Fit
 from comove_plugins.numerics.labels import distinct_labels
 from comove_plugins.numerics.reduced_rank import ReducedRank, inverse_cross_products, normalised
 from comove_plugins.numerics.spread import half_life

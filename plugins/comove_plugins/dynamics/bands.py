@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtrc
 
-from comove.contract import Context, DataError, EstimationError
+from comove.contract import Context, DataError, EstimationError, Floats
 from comove_plugins.dynamics.options import DynamicsOptions
 from comove_plugins.dynamics.systems import Systems, future_terms, variance_shares
 from comove_plugins.numerics.bootstrap import INTERVAL_DRAWS, run_draws
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.vecm import VecmFit, origin
 from comove_plugins.numerics.vecm_kernels import moments, simulate
 

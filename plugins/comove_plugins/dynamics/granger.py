@@ -16,9 +16,9 @@ import numpy as np
 from scipy.linalg import orth
 from scipy.special import chdtrc
 
-from comove.contract import Context, DataError, Outputs
+from comove.contract import Context, DataError, Floats, Outputs
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test, run_draws
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.null_model import NullModel
 from comove_plugins.numerics.vecm import Terms, Vecm
 

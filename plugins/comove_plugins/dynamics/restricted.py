@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from comove.contract import Context, Result
+from comove.contract import Context, Floats, Result
 from comove_plugins.dynamics.options import DynamicsOptions
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.model_terms import solve_model
 from comove_plugins.numerics.options import ModelOptions
 from comove_plugins.numerics.reduced_rank import least_squares

@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
+from comove.contract import Floats
 from comove_plugins.dynamics.options import Identification
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit
 
 

@@ -6,9 +6,9 @@ from itertools import combinations
 
 import numpy as np
 
-from comove.contract import Outputs
+from comove.contract import Floats, Outputs
 from comove_plugins.dynamics.bands import Band
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.model_terms import spreads_of
 from comove_plugins.numerics.reduced_rank import least_squares
 from comove_plugins.numerics.vecm import Terms, VecmFit

@@ -5,11 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from comove.checks import listed
-from comove.contract import Context
+from comove.contract import Context, Floats
 from comove_plugins.dynamics.bands import Band
 from comove_plugins.dynamics.granger import Causality, Link
 from comove_plugins.dynamics.options import DynamicsOptions
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.labels import duration, p_text
 from comove_plugins.numerics.vecm import VecmFit
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from comove.checks import listed
-from comove.contract import Context, DataError, OptionError, Outputs, Result
+from comove.contract import Context, DataError, Floats, OptionError, Outputs, Result
 from comove_plugins.engle_granger.options import EngleGrangerOptions
 from comove_plugins.engle_granger.regression import (
     Regression,
@@ -31,7 +31,6 @@ from comove_plugins.engle_granger.terms import Controls
 from comove_plugins.numerics.adf import TERMS, AdfRule, adf
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.checks import dependent_columns, require_independent
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.detectable import detectable_sentence
 from comove_plugins.numerics.labels import distinct_labels, p_text
 from comove_plugins.numerics.model_terms import check_series, modelled, remark_on_terms

@@ -9,10 +9,10 @@ import numpy as np
 from arch.unitroot.cointegration import DynamicOLS, FullyModifiedOLS
 from arch.utility.exceptions import InfeasibleTestException
 
-from comove.contract import DataError, EstimationError
+from comove.contract import DataError, EstimationError, Floats
 from comove_plugins.engle_granger.options import EngleGrangerOptions
 from comove_plugins.numerics.adf import TERMS, TREND_CODES
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.reduced_rank import least_squares
 
 

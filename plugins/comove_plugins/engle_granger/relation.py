@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtri, ndtri
 
-from comove.contract import Context, Outputs
+from comove.contract import Context, Floats, Outputs
 from comove_plugins.engle_granger.options import EngleGrangerOptions
 from comove_plugins.engle_granger.regression import Regression, regress_each, term_basis
 from comove_plugins.engle_granger.residual_tests import rebuilt_draws
@@ -16,7 +16,7 @@ from comove_plugins.engle_granger.terms import Controls
 from comove_plugins.numerics.adf import adf
 from comove_plugins.numerics.beta_set import BetaSet, doubt_normalisation
 from comove_plugins.numerics.bootstrap import INTERVAL_DRAWS, bootstrap_test
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.reduced_rank import inverse_cross_products
 from comove_plugins.numerics.spread import HalfLife, half_life_interval

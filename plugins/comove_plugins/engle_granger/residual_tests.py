@@ -11,7 +11,7 @@ import numpy as np
 from arch.unitroot.cointegration import CriticalValueWarning, phillips_ouliaris
 from arch.utility.exceptions import InfeasibleTestException
 
-from comove.contract import Context
+from comove.contract import Context, Floats
 from comove_plugins.engle_granger.options import EngleGrangerOptions
 from comove_plugins.engle_granger.regression import regress_each, standardised, term_basis
 from comove_plugins.engle_granger.tables import (
@@ -21,7 +21,6 @@ from comove_plugins.engle_granger.tables import (
 )
 from comove_plugins.numerics.adf import TREND_CODES, adf_rows
 from comove_plugins.numerics.bootstrap import run_draws, signs
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.tabulated import TabulatedTest, tabulated_test
 from comove_plugins.numerics.vecm import VecmFit, origin
 from comove_plugins.numerics.vecm_kernels import simulate

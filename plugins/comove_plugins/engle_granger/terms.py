@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from comove.contract import Floats
 from comove_plugins.engle_granger.options import EngleGrangerOptions
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.model_terms import break_rows, shift_columns
 from comove_plugins.numerics.vecm import Terms
 

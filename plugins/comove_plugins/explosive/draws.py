@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import lfilter
 
-from comove.contract import Context
+from comove.contract import Context, Floats
 from comove_plugins.explosive import kernels
 from comove_plugins.explosive.layout import Layout, Subject
 from comove_plugins.numerics.bootstrap import run_draws, signs
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.null_model import NullModel, null_model
 from comove_plugins.numerics.vecm import Terms, Vecm
 from comove_plugins.numerics.vecm_kernels import simulate

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from comove.contract import Context, DataError, Outputs, Result
+from comove.contract import Context, DataError, Flags, Floats, Outputs, Result
 from comove.contract.outputs import stretches
 from comove_plugins.explosive import doubts, rules, words
 from comove_plugins.explosive.draws import Walk, sequences, textbook_draws
@@ -17,7 +17,6 @@ from comove_plugins.explosive.kernels import BACKWARD, FORWARD, RISING
 from comove_plugins.explosive.layout import Layout, Subject, subjects
 from comove_plugins.explosive.options import ExplosiveOptions
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
-from comove_plugins.numerics.compiled import Floats
 
 _PUBLISHED = {"sadf": FORWARD, "gsadf": BACKWARD}
 _ANY = "no explosive episode in any column"
@@ -197,5 +196,5 @@ def _alarm_thresholds(rising: Floats, drawn: dict[str, _Drawn], significance: fl
     return np.transpose(levels)
 
 
-def _rows(flags: rules.Flags, offset: int) -> tuple[range, ...]:
+def _rows(flags: Flags, offset: int) -> tuple[range, ...]:
     return tuple(range(offset + first, offset + stop) for first, stop in stretches(flags))

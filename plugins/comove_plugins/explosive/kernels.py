@@ -10,7 +10,8 @@ import math
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats, kernel
+from comove.contract import Floats
+from comove_plugins.numerics.compiled import kernel
 
 FORWARD, BACKWARD, RISING = range(3)
 """The rows of what `sequences` returns."""

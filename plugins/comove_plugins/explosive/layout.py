@@ -9,9 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from comove.contract import Context, DataError, LimitError, OptionError, row_name, rows_between
+from comove.contract import (
+    Context,
+    DataError,
+    Floats,
+    LimitError,
+    OptionError,
+    row_name,
+    rows_between,
+)
 from comove_plugins.explosive.options import ExplosiveOptions
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 
 MOST_ROWS = 20_000
 """The cost grows with the square of the rows: this many take over ten minutes a column."""

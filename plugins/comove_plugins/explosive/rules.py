@@ -5,14 +5,11 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 
+from comove.contract import Flags, Floats
 from comove.contract.outputs import stretches
 from comove_plugins.numerics.bootstrap import CombinedTest, combined_test
-from comove_plugins.numerics.compiled import Floats
-
-Flags = NDArray[np.bool_]
 
 
 def largest(sequence: Floats) -> Floats:

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from comove.checks import ALL_CHECKS, check_data
-from comove.contract import Context, DataError, OptionError, Outputs, Result, row_name
+from comove.contract import Context, DataError, Floats, OptionError, Outputs, Result, row_name
 from comove_plugins.hedge import words
 from comove_plugins.hedge.hedger import Hedged, Hedger
 from comove_plugins.hedge.options import LEAST_ROWS, HedgeOptions
 from comove_plugins.numerics.adf import adf, adf_p_value, adf_rows
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test, run_draws
 from comove_plugins.numerics.checks import require_independent
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.null_model import unrelated_model
 from comove_plugins.numerics.spread import half_life
 from comove_plugins.numerics.tabulated import tabulated_test

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from comove.contract import Floats
 from comove_plugins.hedge.kernels import kalman, least_squares
 from comove_plugins.hedge.options import HedgeOptions
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 
 _PERSISTENCES = (0.0, 0.3, 0.5, 0.65, 0.75, 0.82, 0.87, 0.91, 0.94, 0.96, 0.98, 0.99)
 _STEPS = (0.0, *np.logspace(-5, 0, 11))

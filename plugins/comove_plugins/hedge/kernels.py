@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats, kernel
+from comove.contract import Floats
+from comove_plugins.numerics.compiled import kernel
 from comove_plugins.numerics.linalg import cholesky
 
 _DIFFUSE = 1e7

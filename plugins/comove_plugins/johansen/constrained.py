@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from comove.contract import Floats
 from comove_plugins.johansen.hypotheses import Allowed, Hypothesis
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.moments import Moments
 
 _STARTS = 16

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import chdtrc, chdtri
 
-from comove.contract import OptionError, Outputs
+from comove.contract import Floats, OptionError, Outputs
 from comove_plugins.johansen.options import JohansenOptions
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.reduced_rank import least_squares
 from comove_plugins.numerics.vecm import VecmFit
 

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comove.contract import OptionError, unknown_name
+from comove.contract import Floats, OptionError, unknown_name
 from comove_plugins.johansen.options import Matrix, MatrixRestriction
-from comove_plugins.numerics.compiled import Floats
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _TERM = re.compile(

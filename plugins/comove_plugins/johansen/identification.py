@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import null_space
 
-from comove.contract import OptionError
+from comove.contract import Floats, OptionError
 from comove_plugins.johansen.constrained import Estimate, Family
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.moments import Moments
 
 _ZERO = 1e-8

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comove.contract import Context, Outputs
+from comove.contract import Context, Floats, Outputs
 from comove_plugins.johansen.options import JohansenOptions
 from comove_plugins.numerics.beta_set import BetaSet, critical_ratio, doubt_normalisation
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.labels import distinct_labels, duration
 from comove_plugins.numerics.model_terms import spreads_of
 from comove_plugins.numerics.spread import HalfLife, half_life_interval

@@ -8,14 +8,13 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.special import chdtrc
 
-from comove.contract import Context, OptionError, Outputs
+from comove.contract import Context, Floats, OptionError, Outputs
 from comove_plugins.johansen.constrained import Estimate, Family, estimate_under, ratios_under
 from comove_plugins.johansen.diagnostics import add_chi_square
 from comove_plugins.johansen.hypotheses import Hypothesis, from_equations, from_matrices, ready_made
 from comove_plugins.johansen.identification import degrees_of_freedom, normalised
 from comove_plugins.johansen.options import READY_MADE, JohansenOptions
 from comove_plugins.numerics.bootstrap import bootstrap_test
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.labels import distinct_labels, p_text
 from comove_plugins.numerics.model_terms import spreads_of
 from comove_plugins.numerics.moments import Moments, moment_draws

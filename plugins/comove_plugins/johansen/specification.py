@@ -10,6 +10,7 @@ from comove.contract import Outputs
 from comove_plugins.johansen.diagnostics import add_chi_square
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.checks import COLLINEAR
+from comove_plugins.numerics.criteria import CRITERIA, penalty
 from comove_plugins.numerics.labels import p_text
 from comove_plugins.numerics.reduced_rank import CollinearError, reduced_rank
 from comove_plugins.numerics.vecm import LagRule, Terms, Vecm, VecmFit, design
@@ -40,8 +41,7 @@ def add_lag_table(model: Vecm, out: Outputs) -> None:
     left = [triangle[first:, -n:] for first in regressors]
     log_det = np.linalg.slogdet([part.T @ part / nobs for part in left])[1]
     log_det += 2 * np.log(lengths[-n:]).sum()
-    penalties = {"aic": 2, "bic": np.log(nobs), "hq": 2 * np.log(np.log(nobs))}
-    criteria = {name: log_det + each * n * regressors / nobs for name, each in penalties.items()}
+    criteria = {name: log_det + penalty(name, nobs) * n * regressors / nobs for name in CRITERIA}
     with np.errstate(over="ignore"):
         criteria["fpe"] = np.exp(log_det + n * np.log((nobs + regressors) / (nobs - regressors)))
     out.parameter("lag_criterion", np.column_stack([*criteria.values()]), range(most + 1), criteria)

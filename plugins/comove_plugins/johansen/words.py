@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import chdtri
 
 from comove.checks import Findings, listed
+from comove.contract import Floats
 from comove_plugins.johansen.options import JohansenOptions
 from comove_plugins.johansen.relations import Relations
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.detectable import detectable_sentence
 from comove_plugins.numerics.labels import distinct_labels, duration, p_text
 from comove_plugins.numerics.rank_test import first_not_rejected

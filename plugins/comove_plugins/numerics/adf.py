@@ -11,13 +11,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from comove_plugins.numerics.compiled import Floats, floats, kernel, vectorised_kernel
+from comove.contract import Floats, Integers
+from comove_plugins.numerics.compiled import floats, kernel, vectorised_kernel
+from comove_plugins.numerics.criteria import lag_penalty
 from comove_plugins.numerics.linalg import SINGULAR, cholesky
-
-Integers = NDArray[np.int64]
 
 TERMS = {"none": 0, "constant": 1, "trend": 2}
 """The number of deterministic terms under each name of a trend."""
@@ -43,9 +43,7 @@ class AdfRule(NamedTuple):
             return cls(terms, lags, 0.0)
         room = min(rows // 2 - terms - 1, (rows - terms - 3) // 2)
         most = max(0, min(math.ceil(12 * (rows / 100) ** 0.25), room))
-        log_rows = math.log(max(rows - most - 1, 3))
-        penalty = {"aic": 2.0, "bic": log_rows, "hq": 2 * math.log(log_rows)}[lags]
-        return cls(terms, most, penalty)
+        return cls(terms, most, lag_penalty(lags, rows, most))
 
     @property
     def rows_needed(self) -> int:

@@ -1,9 +1,8 @@
 """How far a direction turns from one row to the next."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from comove.contract import Floats
 
 
 def turning_angles(vectors: Floats) -> Floats:

@@ -14,9 +14,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtri
 
-from comove.contract import Context, Outputs
+from comove.contract import Context, Floats, Outputs
 from comove_plugins.numerics.bootstrap import INTERVAL_DRAWS, bootstrap_test
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.moments import Moments, moment_draws
 from comove_plugins.numerics.reduced_rank import ReducedRank, inverse_cross_products
 from comove_plugins.numerics.vecm import VecmFit

@@ -8,11 +8,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from comove.contract import Context, Outputs
+from comove.contract import Context, Floats, Outputs
 
-Floats = NDArray[np.float64]
 INTERVAL_DRAWS = 199
 """The most draws behind an interval, whose ends need less precision than a p-value."""
 

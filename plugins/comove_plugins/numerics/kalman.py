@@ -12,7 +12,8 @@ import math
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats, kernel, vectorised_kernel
+from comove.contract import Floats
+from comove_plugins.numerics.compiled import kernel, vectorised_kernel
 
 DEPENDENT = 1e-11
 """A column that keeps less than this share of its length holds only rounding error."""

@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats, floats, kernel
+from comove.contract import Floats
+from comove_plugins.numerics.compiled import floats, kernel
 from comove_plugins.numerics.kalman import covariance_pass, orthogonalise, whiten
 from comove_plugins.numerics.kalman_fit import PHI, THETA, Form, Layout, autoregression, fill_design
 from comove_plugins.numerics.kalman_paths import NORMAL_95

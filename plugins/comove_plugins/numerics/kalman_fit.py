@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats, kernel
+from comove.contract import Floats
+from comove_plugins.numerics.compiled import kernel
 from comove_plugins.numerics.kalman import (
     covariance_pass,
     orthogonalise,

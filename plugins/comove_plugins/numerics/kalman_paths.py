@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.linalg import eigvalsh
 
+from comove.contract import Floats
 from comove_plugins.numerics import kalman
-from comove_plugins.numerics.compiled import Floats, floats, kernel
+from comove_plugins.numerics.compiled import floats, kernel
 from comove_plugins.numerics.kalman_fit import Form, Layout, autoregression, fill_design
 
 NORMAL_95 = 1.959963984540054

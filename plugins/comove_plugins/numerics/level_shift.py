@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from comove.contract import Outputs, row_name
+from comove.contract import Floats, Outputs, row_name
 from comove_plugins.numerics.reduced_rank import CollinearError, reduced_rank
 from comove_plugins.numerics.time_polynomials import polynomials
-from comove_plugins.numerics.vecm import Floats, Vecm
+from comove_plugins.numerics.vecm import Vecm
 
 _TRIM = 0.1
 _MOST_WAVES = 5

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats, kernel, vectorised_kernel
+from comove.contract import Floats
+from comove_plugins.numerics.compiled import kernel, vectorised_kernel
 
 SINGULAR = 1e-13
 """A pivot below this share of its diagonal entry is rounding error."""

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from comove.checks import ALL_CHECKS, Findings, check_data
-from comove.contract import Context, OptionError, Outputs, row_name, rows_between
-from comove_plugins.numerics.compiled import Floats, floats
+from comove.contract import Context, Floats, OptionError, Outputs, row_name, rows_between
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.options import ModelOptions, TermOptions
 from comove_plugins.numerics.reduced_rank import least_squares
 from comove_plugins.numerics.vecm import LagRule, Terms, Vecm, VecmFit

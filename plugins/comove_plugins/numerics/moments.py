@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comove.contract import Context
+from comove.contract import Context, Floats
 from comove_plugins.numerics.bootstrap import run_draws, signs
-from comove_plugins.numerics.compiled import Floats, floats, kernel
+from comove_plugins.numerics.compiled import floats, kernel
 from comove_plugins.numerics.linalg import cholesky
 from comove_plugins.numerics.reduced_rank import ReducedRank
 from comove_plugins.numerics.vecm import VecmFit, origin

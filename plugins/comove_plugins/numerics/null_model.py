@@ -16,9 +16,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from comove.contract import Context, Outputs, row_name
+from comove.contract import Context, Floats, Outputs, row_name
 from comove_plugins.numerics.bootstrap import signs
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.own_dynamics import OwnDynamics, fit_own_dynamics
 from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit, companion_root
 

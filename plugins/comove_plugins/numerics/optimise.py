@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats, kernel
+from comove.contract import Floats
+from comove_plugins.numerics.compiled import kernel
 
 _RIDGE = 1e-10
 

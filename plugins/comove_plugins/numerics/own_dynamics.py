@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtrc
 
+from comove.contract import Floats
 from comove_plugins.numerics.checks import COLLINEAR
-from comove_plugins.numerics.compiled import Floats, floats, kernel
+from comove_plugins.numerics.compiled import floats, kernel
 from comove_plugins.numerics.linalg import cholesky, cross_products
 from comove_plugins.numerics.reduced_rank import least_squares
 

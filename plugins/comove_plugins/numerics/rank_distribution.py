@@ -8,10 +8,11 @@ Journal of Economic Surveys 12. p-values and critical values come from the same 
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import gammaincc, gammainccinv
 
-Floats = NDArray[np.float64]
+from comove.contract import Floats
+
 Statistic = Literal["trace", "max_eigen"]
 
 # Mean, then variance, on: m², m, √m, 1, [m = 1], [m = 2].

@@ -6,15 +6,13 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from comove.contract import Context, Outputs
+from comove.contract import Context, Floats, Outputs
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.bootstrap import bootstrap_test, run_draws, signs
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.vecm import EXPLOSIVE, Vecm, VecmFit, origin
 
-Floats = NDArray[np.float64]
 _WORK_PER_BATCH = 2e8
 _TELLING_GROWTH = 2.0
 """A root that does not double a deviation over the whole sample draws much like a unit root."""

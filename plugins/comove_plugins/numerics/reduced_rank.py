@@ -8,12 +8,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from comove.contract import DataError, EstimationError
+from comove.contract import DataError, EstimationError, Floats
 from comove_plugins.numerics.checks import COLLINEAR
-
-Floats = NDArray[np.float64]
 
 
 class CollinearError(DataError):

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from comove.contract import Floats
 from comove_plugins.numerics.bootstrap import INTERVAL_DRAWS, signs
 from comove_plugins.numerics.checks import COLLINEAR
-from comove_plugins.numerics.compiled import Floats, floats, vectorised_kernel
+from comove_plugins.numerics.compiled import floats, vectorised_kernel
 
 _GRID_POINTS = 5
 _GRID_REACH = 3.0

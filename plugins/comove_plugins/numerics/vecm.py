@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from comove.contract import DataError
+from comove.contract import DataError, Floats
 from comove_plugins.numerics.checks import dependent_columns, require_independent
+from comove_plugins.numerics.criteria import lag_penalty
 from comove_plugins.numerics.options import most_lags
 from comove_plugins.numerics.reduced_rank import (
     CollinearError,
@@ -21,7 +21,6 @@ from comove_plugins.numerics.reduced_rank import (
     reduced_rank,
 )
 
-Floats = NDArray[np.float64]
 EXPLOSIVE = 1 + 1e-6
 
 
@@ -82,9 +81,7 @@ class LagRule(NamedTuple):
         if not isinstance(lags, str):
             return cls(lags, 0.0)
         most = max(0, min(most_lags(lags, rows), rows // (4 * columns) - 1))
-        log_rows = math.log(max(rows - most - 1, 3))
-        penalty = {"aic": 2.0, "bic": log_rows, "hq": 2 * math.log(log_rows)}[lags]
-        return cls(most, penalty if most else 0.0)
+        return cls(most, lag_penalty(lags, rows, most) if most else 0.0)
 
     def sparing(self, terms: Terms) -> LagRule:
         """Shorten a search whose lags would use up the only rows in which a dummy differs."""

@@ -6,20 +6,11 @@ from dataclasses import dataclass, field, replace
 from itertools import compress
 
 import numpy as np
-from numpy.typing import NDArray
 
+from comove.contract import Flags, Floats, Integers
 from comove_plugins.numerics.checks import dependent_columns
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.vecm import Terms
-from comove_plugins.numerics.windows import (
-    Integers,
-    Windows,
-    WindowSolutions,
-    solve_windows,
-    window_traces,
-)
-
-Flags = NDArray[np.bool_]
+from comove_plugins.numerics.windows import Windows, WindowSolutions, solve_windows, window_traces
 
 
 def terms_in(terms: Terms, first: int, stop: int) -> tuple[Flags, Flags]:

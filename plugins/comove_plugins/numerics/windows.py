@@ -11,15 +11,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from comove_plugins.numerics.compiled import Floats, floats, kernel, vectorised_kernel
+from comove.contract import Floats, Integers
+from comove_plugins.numerics.compiled import floats, kernel, vectorised_kernel
 from comove_plugins.numerics.linalg import cholesky
 from comove_plugins.numerics.reduced_rank import CollinearError, least_squares, reduced_rank
 from comove_plugins.numerics.vecm import Terms, design
 from comove_plugins.numerics.vecm_kernels import block_product, whitened_product
-
-Integers = NDArray[np.int64]
 
 _SHRUNK = 1e-3
 """A sum of squares that has fallen to this share of its peak is summed afresh."""

@@ -14,9 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from comove.contract import Context, DataError
+from comove.contract import Context, DataError, Floats
 from comove_plugins.numerics.bootstrap import signs
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.vecm import Terms, Vecm
 from comove_plugins.numerics.vecm_kernels import simulate

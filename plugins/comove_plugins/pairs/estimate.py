@@ -7,10 +7,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from comove.contract import Context, DataError, Outputs, Result
+from comove.contract import Context, DataError, Floats, Outputs, Result
 from comove.contract.shortlist import SCREENED, SHORTLIST
 from comove_plugins.numerics.bootstrap import BootstrapTest
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.pairs import words
 from comove_plugins.pairs.options import PairsOptions
 from comove_plugins.pairs.screen import Screen, run_screen

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comove.contract import Context
-from comove_plugins.numerics.compiled import Floats, floats, kernel
+from comove.contract import Context, Floats, Integers
+from comove_plugins.numerics.compiled import floats, kernel
 from comove_plugins.numerics.null_model import LEAST_EVIDENCE
 from comove_plugins.numerics.own_dynamics import OwnDynamics, fit_own_dynamics
-from comove_plugins.pairs.statistics import Integers
 
 
 @dataclass(frozen=True)

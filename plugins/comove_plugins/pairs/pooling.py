@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from comove_plugins.numerics.compiled import Floats
+from comove.contract import Floats
 
 
 @dataclass(frozen=True)

@@ -7,21 +7,19 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from comove.checks import ALL_CHECKS, check_data, listed
 from comove.checks.column import JUMP, SPIKE
-from comove.contract import Context, Outputs
+from comove.contract import Context, Flags, Floats, Integers, Outputs
 from comove_plugins.numerics.adf import adf_p_value
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.null_model import record_dynamics
 from comove_plugins.pairs.draws import draw_statistics, fit_ties
 from comove_plugins.pairs.null import PanelNull
 from comove_plugins.pairs.options import PairsOptions
 from comove_plugins.pairs.pooling import Evidence, pool
-from comove_plugins.pairs.statistics import Fits, Integers, PairList, fit_pairs, table_p_values
+from comove_plugins.pairs.statistics import Fits, PairList, fit_pairs, table_p_values
 
-Flags = NDArray[np.bool_]
 COLLINEAR = "collinear"
 
 

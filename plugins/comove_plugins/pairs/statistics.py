@@ -14,10 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
-from comove_plugins.numerics.compiled import Floats, floats, kernel
+from comove.contract import Floats, Integers
+from comove_plugins.numerics.compiled import floats, kernel
 from comove_plugins.numerics.linalg import cholesky
-
-Integers = NDArray[np.int64]
 
 _LEAST_SHARE = 1e-10
 """A spread with less of its series' variance keeps under six digits in a quadratic form."""

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from comove.checks import listed
-from comove.contract import row_name
+from comove.contract import Flags, row_name
 from comove_plugins.numerics.detectable import detectable_sentence
 from comove_plugins.numerics.labels import duration, p_text
-from comove_plugins.pairs.screen import Flags, Screen
+from comove_plugins.pairs.screen import Screen
 
 _NAMED = 3
 _ENOUGH_DRAWS = 5

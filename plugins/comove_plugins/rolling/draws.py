@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from comove.contract import Context
+from comove.contract import Context, Floats
 from comove_plugins.numerics.bootstrap import run_draws, signs
-from comove_plugins.numerics.compiled import Floats, floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.vecm import LagRule, VecmFit, origin
 from comove_plugins.numerics.vecm_kernels import choose_lags, simulate
 from comove_plugins.numerics.window_terms import WindowedModel

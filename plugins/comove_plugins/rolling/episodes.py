@@ -12,11 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats
+from comove.contract import Floats, Integers
 from comove_plugins.numerics.reduced_rank import CollinearError, reduced_rank
 from comove_plugins.numerics.vecm import Terms, Vecm
 from comove_plugins.numerics.window_terms import terms_in
-from comove_plugins.numerics.windows import Integers, Windows, WindowSolutions
+from comove_plugins.numerics.windows import Windows, WindowSolutions
 
 _LEAST_SHARE = 0.25
 """An episode holds at least this share of the first window's length, inside its own window."""

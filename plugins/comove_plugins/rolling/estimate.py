@@ -4,14 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from comove.checks import listed
-from comove.contract import Context, DataError, OptionError, Outputs, Result, row_name
+from comove.contract import (
+    Context,
+    DataError,
+    Flags,
+    Floats,
+    OptionError,
+    Outputs,
+    Result,
+    row_name,
+)
 from comove.contract.outputs import stretches
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.detectable import detectable_sentence
 from comove_plugins.numerics.labels import distinct_labels, p_text
 from comove_plugins.numerics.model_terms import check_series, model_terms, modelled, remark_on_terms
@@ -27,7 +34,6 @@ from comove_plugins.rolling.episodes import Relation, find_relations
 from comove_plugins.rolling.options import USUAL_WINDOW, RollingOptions
 from comove_plugins.rolling.screen import adf_screen, stale_columns
 
-Flags = NDArray[np.bool_]
 HYPOTHESIS = "no cointegration in any window"
 _EPISODES_NAMED = 4
 

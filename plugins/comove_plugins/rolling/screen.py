@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from comove.contract import Context
+from comove.contract import Context, Floats
 from comove_plugins.numerics.adf import adf_p_value, adf_windows
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.windows import Windows
 
 _ROWS_PER_BATCH = 2_000_000

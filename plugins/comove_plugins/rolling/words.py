@@ -10,8 +10,7 @@ import pandas as pd
 
 from comove.checks import Findings, check_column, listed
 from comove.checks.column import STATIONARY
-from comove.contract import Outputs, row_name
-from comove_plugins.numerics.compiled import Floats
+from comove.contract import Floats, Outputs, row_name
 from comove_plugins.numerics.labels import distinct_labels
 from comove_plugins.numerics.vecm import Vecm
 from comove_plugins.rolling.episodes import Relation

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comove.checks import listed
-from comove.contract import Outputs
-from comove_plugins.numerics.compiled import Floats
+from comove.contract import Floats, Outputs
 from comove_plugins.tv_single.search import FULL, Fit, Search
 
 NO_ERROR, _LITTLE_ERROR = 1e-6, 1e-2

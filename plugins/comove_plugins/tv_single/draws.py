@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from comove.contract import Context, DataError, Outputs
+from comove.contract import Context, DataError, Floats, Outputs
 from comove_plugins.numerics.bootstrap import run_draws, signs
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.kalman_fit import evaluate
 from comove_plugins.numerics.kalman_paths import Filter
 from comove_plugins.numerics.null_model import unrelated_model

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats, floats, kernel
+from comove.contract import Floats
+from comove_plugins.numerics.compiled import floats, kernel
 
 MOST_LEADS = 4
 _ROWS_PER_TERM = 5

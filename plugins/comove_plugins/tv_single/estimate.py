@@ -9,12 +9,11 @@ import pandas as pd
 from scipy import special
 
 from comove.checks import ALL_CHECKS, check_data, listed
-from comove.contract import Context, DataError, EstimationError, Outputs, Result
+from comove.contract import Context, DataError, EstimationError, Floats, Outputs, Result
 from comove_plugins.numerics.angles import turning_angles
 from comove_plugins.numerics.bootstrap import bootstrap_test
 from comove_plugins.numerics.boundary import ChiBarSquare
 from comove_plugins.numerics.checks import require_independent
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.kalman_bands import Band
 from comove_plugins.numerics.kalman_paths import Filter
 from comove_plugins.numerics.level_shift import LevelShift, doubt_level_shift

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comove.contract import EstimationError, OptionError
-from comove_plugins.numerics.compiled import Floats
+from comove.contract import EstimationError, Floats, OptionError
 from comove_plugins.numerics.kalman_bands import Band
 from comove_plugins.numerics.kalman_paths import Filter, Start
 from comove_plugins.tv_single.inference import Bands, Estimates, Parameters

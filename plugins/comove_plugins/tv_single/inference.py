@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from comove_plugins.numerics.compiled import Floats
+from comove.contract import Floats
 from comove_plugins.numerics.kalman import orthogonalise
 from comove_plugins.numerics.kalman_bands import Band, plausible_points, widened
 from comove_plugins.numerics.kalman_fit import evaluate

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats, floats
+from comove.contract import Floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.tv_single.endogeneity import Correction, correction
 from comove_plugins.tv_single.options import TvSingleOptions
 

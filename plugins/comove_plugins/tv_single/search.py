@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats
+from comove.contract import Floats
 from comove_plugins.numerics.kalman_fit import Form, Layout, ascend, evaluate, variance_bounds
 from comove_plugins.numerics.optimise import bounded_step
 from comove_plugins.tv_single.options import LEAST_PHI, TvSingleOptions

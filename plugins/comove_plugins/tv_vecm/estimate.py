@@ -11,6 +11,7 @@ from comove.checks import ALL_CHECKS, check_data
 from comove.contract import (
     Context,
     DataError,
+    Floats,
     OptionError,
     Outputs,
     Result,
@@ -20,7 +21,6 @@ from comove.contract import (
 )
 from comove_plugins.numerics.bootstrap import bootstrap_test, run_draws, signs
 from comove_plugins.numerics.boundary import ChiBarSquare
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import select_rank, warn_if_explosive
 from comove_plugins.numerics.thinning import thinned

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
+from comove.contract import Floats
 from comove_plugins.numerics.angles import turning_angles
 from comove_plugins.numerics.reduced_rank import ReducedRank
-
-Floats = NDArray[np.float64]
 
 
 def typical(drift: Floats) -> float:

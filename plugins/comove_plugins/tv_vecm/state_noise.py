@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats, floats
+from comove.contract import Floats
+from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.kalman import orthogonalise
 from comove_plugins.numerics.kalman_bands import (
     Band,

@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from comove.checks import Findings, listed
-from comove.contract import Outputs, row_name
-from comove_plugins.numerics.compiled import Floats
+from comove.contract import Floats, Outputs, row_name
 from comove_plugins.numerics.labels import p_text
 from comove_plugins.numerics.vecm import Vecm
 from comove_plugins.tv_vecm.measures import typical

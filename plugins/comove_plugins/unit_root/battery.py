@@ -14,8 +14,8 @@ from arch.unitroot.unitroot import kpss_crit, mackinnonp
 from arch.utility.exceptions import InfeasibleTestException
 from scipy.signal import detrend
 
+from comove.contract import Floats
 from comove_plugins.numerics.adf import TREND_CODES, adf, adf_p_value
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.tabulated import TabulatedTest, tabulated_test
 from comove_plugins.unit_root.breaks import most_lags, zivot_andrews
 from comove_plugins.unit_root.options import UnitRootOptions

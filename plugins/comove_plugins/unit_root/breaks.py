@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from comove_plugins.numerics.compiled import Floats
+from comove.contract import Floats
 from comove_plugins.numerics.vecm import Terms, design
 
 TRIM = 0.15

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from comove.contract import Context
+from comove.contract import Context, Floats
 from comove_plugins.numerics.adf import adf_rows
 from comove_plugins.numerics.bootstrap import run_draws
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.null_model import NullModel, null_model
 from comove_plugins.numerics.vecm import Terms, Vecm
 

@@ -10,10 +10,9 @@ import numpy as np
 import pandas as pd
 
 from comove.checks import check_data, listed
-from comove.contract import Context, DataError, Outputs, Result, row_name
+from comove.contract import Context, DataError, Floats, Outputs, Result, row_name
 from comove_plugins.numerics.adf import AdfRule
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
-from comove_plugins.numerics.compiled import Floats
 from comove_plugins.numerics.labels import p_text
 from comove_plugins.unit_root.battery import Outcome, run_test
 from comove_plugins.unit_root.draws import adf_draws, unit_root_model

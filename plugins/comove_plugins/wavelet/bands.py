@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from comove.contract import OptionError, Outputs
+from comove.contract import Flags, Floats, OptionError, Outputs
 from comove_plugins.numerics.thinning import thinned
 from comove_plugins.wavelet.coherency import lead_time, modulus
-from comove_plugins.wavelet.grid import Flags, Floats, Grid
+from comove_plugins.wavelet.grid import Grid
 from comove_plugins.wavelet.kernels import Complexes
 from comove_plugins.wavelet.lead import Lead
 from comove_plugins.wavelet.options import band_limits

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comove_plugins.wavelet.grid import Floats, Grid
+from comove.contract import Floats
+from comove_plugins.wavelet.grid import Grid
 from comove_plugins.wavelet.kernels import Complexes, normalise
 from comove_plugins.wavelet.spectra import ThinnedBlock, exact_blocks
 

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from comove.checks import listed
-from comove.contract import Context, DataError, Outputs, Result, row_name
+from comove.contract import Context, DataError, Flags, Floats, Outputs, Result, row_name
 from comove_plugins.numerics.bootstrap import BootstrapTest
 from comove_plugins.numerics.checks import require_independent
 from comove_plugins.wavelet import significance, words
 from comove_plugins.wavelet.bands import choose_bands
 from comove_plugins.wavelet.coherency import Coherencies, full_planes
 from comove_plugins.wavelet.evidence import Shares, band_evidence, headline_test
-from comove_plugins.wavelet.grid import Flags, Floats, Grid
+from comove_plugins.wavelet.grid import Grid
 from comove_plugins.wavelet.nulls import Equation, fit_red_noise, presample
 from comove_plugins.wavelet.options import WaveletOptions
 from comove_plugins.wavelet.pooling import Pooled

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from comove.contract import Outputs
+from comove.contract import Flags, Floats, Outputs
 from comove_plugins.numerics.bootstrap import (
     BootstrapTest,
     CombinedTest,
@@ -21,7 +21,6 @@ from comove_plugins.numerics.bootstrap import (
     combined_test,
 )
 from comove_plugins.wavelet.bands import Band
-from comove_plugins.wavelet.grid import Flags, Floats
 from comove_plugins.wavelet.kernels import Complexes
 from comove_plugins.wavelet.pooling import EIGHTHS, Pooled, Pooling
 

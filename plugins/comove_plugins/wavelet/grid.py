@@ -7,13 +7,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from comove.contract import OptionError
+from comove.contract import Flags, Floats, OptionError
 from comove_plugins.wavelet.options import WaveletOptions
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
 
 CENTRE = 6.0
 """The wavelet's angular frequency at scale 1."""

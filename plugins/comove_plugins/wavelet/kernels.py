@@ -8,7 +8,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from comove_plugins.numerics.compiled import Floats, kernel, vectorised_kernel
+from comove.contract import Floats
+from comove_plugins.numerics.compiled import kernel, vectorised_kernel
 
 Complexes = NDArray[np.complex128]
 

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import stdtrit
 
-from comove_plugins.wavelet.grid import Floats
+from comove.contract import Floats
 from comove_plugins.wavelet.nulls import Equation
 
 _LEAST_REACH = 24

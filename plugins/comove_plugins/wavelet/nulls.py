@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dtbtrs
 
+from comove.contract import Floats
 from comove_plugins.numerics.bootstrap import signs
 from comove_plugins.numerics.own_dynamics import fit_own_dynamics
-from comove_plugins.wavelet.grid import Floats
 
 MOST_PERSISTENT = 0.999
 _NO_SHOCKS = 1e-7

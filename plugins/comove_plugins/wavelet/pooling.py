@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from comove.contract import Flags, Floats
 from comove_plugins.wavelet.bands import Band
-from comove_plugins.wavelet.grid import Flags, Floats, Grid
+from comove_plugins.wavelet.grid import Grid
 from comove_plugins.wavelet.kernels import Complexes
 from comove_plugins.wavelet.spectra import ThinnedBlock
 

@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from comove.contract import Outputs
+from comove.contract import Flags, Floats, Outputs
 from comove.contract.outputs import stretches
 from comove_plugins.numerics.labels import p_text
 from comove_plugins.wavelet import words
 from comove_plugins.wavelet.bands import Band, add_paths, add_summary
 from comove_plugins.wavelet.coherency import Coherencies
 from comove_plugins.wavelet.evidence import BandEvidence, Shares
-from comove_plugins.wavelet.grid import Flags, Floats, Grid
+from comove_plugins.wavelet.grid import Grid
 from comove_plugins.wavelet.lead import Shocks
 from comove_plugins.wavelet.nulls import Equation
 

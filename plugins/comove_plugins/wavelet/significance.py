@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import k1
 
-from comove.contract import Context
+from comove.contract import Context, Flags, Floats
 from comove_plugins.numerics.bootstrap import run_draws
 from comove_plugins.wavelet.bands import Band
 from comove_plugins.wavelet.coherency import Coherencies, modulus, thinned_planes
-from comove_plugins.wavelet.grid import Flags, Floats, Grid
+from comove_plugins.wavelet.grid import Grid
 from comove_plugins.wavelet.nulls import Equation, flipped, red_noise
 from comove_plugins.wavelet.pooling import Pooled, Pooling
 from comove_plugins.wavelet.spectra import standardised, thinned_blocks

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from comove_plugins.wavelet.grid import CENTRE, Floats, Grid
+from comove.contract import Floats
+from comove_plugins.wavelet.grid import CENTRE, Grid
 from comove_plugins.wavelet.kernels import Complexes, smooth_products
 
 _FEWEST_POINTS = 16

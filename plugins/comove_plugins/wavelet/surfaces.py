@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comove.contract import Outputs
+from comove.contract import Flags, Floats, Outputs
 from comove_plugins.wavelet import significance
 from comove_plugins.wavelet.coherency import Coherencies, lead_time, modulus
-from comove_plugins.wavelet.grid import Flags, Floats, Grid
+from comove_plugins.wavelet.grid import Grid
 
 
 @dataclass(frozen=True)

@@ -15,10 +15,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from comove.contract import Flags, Floats
 from comove.data.reading.vocabulary import MISSING_MARKS, MONTHS
 
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 Positions = NDArray[np.intp]
 Texts = Any  # an Arrow array of strings without nulls
 
@@ -73,13 +72,13 @@ PROBED_CELLS = 1000
 _SWAP_MARKS = bytes.maketrans(b",.", b".,")
 
 
-def matches(texts: Texts, pattern: str) -> Mask:
+def matches(texts: Texts, pattern: str) -> Flags:
     """Tell which texts match the whole of ``pattern``."""
     found = pc.match_substring_regex(texts, f"^(?:{pattern})$")
     return np.array(found.to_numpy(zero_copy_only=False), bool)
 
 
-def among(texts: Texts, marks: Iterable[str]) -> Mask:
+def among(texts: Texts, marks: Iterable[str]) -> Flags:
     """Tell which texts are one of ``marks``, whatever their case."""
     wanted = pa.array([mark.lower() for mark in marks], pa.string())
     return np.array(pc.is_in(pc.utf8_lower(texts), wanted).to_numpy(zero_copy_only=False), bool)
@@ -115,7 +114,7 @@ def iso_times(texts: Texts) -> NDArray[np.datetime64] | None:
     return times if times.min() >= np.datetime64("1000") else None
 
 
-def _ends_in_digit(texts: Texts) -> Mask:
+def _ends_in_digit(texts: Texts) -> Flags:
     _, offsets, data = texts.buffers()
     ends = np.frombuffer(offsets, np.int32)[texts.offset : texts.offset + len(texts) + 1]
     if not data:

@@ -11,9 +11,9 @@ import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from comove.contract import DataError, OptionError
+from comove.contract import DataError, Flags, OptionError
 from comove.data.reading.account import Account, Why
-from comove.data.reading.cells.column import NUMBER, Column, Mask, Positions, iso_times
+from comove.data.reading.cells.column import NUMBER, Column, Positions, iso_times
 from comove.data.reading.cells.spellings import Written, read_clock, read_date
 from comove.data.reading.cells.stamps import NUMERIC_FORMATS, days_from, read_numeric
 from comove.data.reading.cells.table import Table
@@ -46,7 +46,7 @@ def read_dates(table: Table, column: Column, settings: ReadSettings, account: Ac
     return numeric or _from_text(table, column, settings, account)
 
 
-def _no_date(table: Table, column: Column, bad: Mask, how: str = "") -> DataError:
+def _no_date(table: Table, column: Column, bad: Flags, how: str = "") -> DataError:
     remedy = f"Correct it{table.or_leave_out(bad.argmax()) if bad.sum() == 1 else ''}"
     if 2 * bad.sum() > len(bad) or not bad[1:].size:
         remedy = (

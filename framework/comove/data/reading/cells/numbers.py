@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from comove.contract import DataError
+from comove.contract import DataError, Flags, Floats
 from comove.data.reading.account import Account
 from comove.data.reading.cells.column import (
     CURRENCY,
@@ -22,8 +22,6 @@ from comove.data.reading.cells.column import (
     NUMBER,
     TOUCHING_FLAG,
     Column,
-    Floats,
-    Mask,
     Positions,
     Texts,
     among,
@@ -77,7 +75,7 @@ class _Spelled:
 
     positions: Positions
     texts: Texts
-    allows: dict[str, Mask]
+    allows: dict[str, Flags]
     values: Floats | None = None
 
     def votes(self, mark: str) -> int:
@@ -158,7 +156,7 @@ def _spelled(
     return _Spelled(positions, texts, _allowed(texts, settings.thousands))
 
 
-def _allowed(texts: Texts, thousands: str | None) -> dict[str, Mask]:
+def _allowed(texts: Texts, thousands: str | None) -> dict[str, Flags]:
     return {mark: matches(texts, _pattern(mark, thousands)) & (mark != thousands) for mark in ".,"}
 
 

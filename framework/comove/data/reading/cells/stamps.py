@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from comove.contract import DataError
+from comove.contract import DataError, Floats
 from comove.data.reading.account import Account, Why
-from comove.data.reading.cells.column import NUMBER, Column, Floats, matches
+from comove.data.reading.cells.column import NUMBER, Column, matches
 from comove.data.reading.cells.table import Table
 from comove.data.reading.cells.zones import Dates, Times, without_zone
 from comove.data.settings import ReadSettings

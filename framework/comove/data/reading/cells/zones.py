@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from comove.contract import DataError
+from comove.contract import DataError, Flags
 from comove.data.reading.account import Account, Why
-from comove.data.reading.cells.column import Mask, Positions
+from comove.data.reading.cells.column import Positions
 from comove.data.settings import ReadSettings
 
 Times = NDArray[np.datetime64]
@@ -104,7 +104,7 @@ def through_clock_change(dates: Dates, series: NDArray[Any], zone: str, account:
     """Go to UTC if a series passes twice through the hour at which the zone's clocks go back."""
     index = pd.DatetimeIndex(dates.times)
     newest_first = index[0] > index[-1]
-    again: Mask = pd.MultiIndex.from_arrays([series, index]).duplicated(
+    again: Flags = pd.MultiIndex.from_arrays([series, index]).duplicated(
         "last" if newest_first else "first"
     )
     repeated = index[again].tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward")

@@ -7,9 +7,9 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from comove.contract import DataError
+from comove.contract import DataError, Floats
 from comove.data.reading.account import Account
-from comove.data.reading.cells.column import NUMBER, PROBED_CELLS, Column, Floats, matches
+from comove.data.reading.cells.column import NUMBER, PROBED_CELLS, Column, matches
 from comove.data.reading.cells.dates import read_dates
 from comove.data.reading.cells.periods import YEAR
 from comove.data.reading.cells.stamps import EXCEL_DAYS, UNIX_SECONDS, plain_numbers

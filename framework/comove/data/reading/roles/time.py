@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from comove.contract import DataError, OptionError
+from comove.contract import DataError, Flags, OptionError
 from comove.data.reading import vocabulary as words
 from comove.data.reading.account import Account, Why
-from comove.data.reading.cells.column import DATE, MISSING, NUMBER, WORD, Column, Mask, matches
+from comove.data.reading.cells.column import DATE, MISSING, NUMBER, WORD, Column, matches
 from comove.data.reading.cells.dates import read_dates
 from comove.data.reading.cells.periods import WHOLE_YEAR, YEAR, is_unmistakable, named_period
 from comove.data.reading.cells.spellings import read_date
@@ -61,7 +61,7 @@ def split_dates(
     return read_dates(table, column, settings, account), table
 
 
-def _dated_rows(table: Table, column: Column, valued: Mask, account: Account) -> Mask:
+def _dated_rows(table: Table, column: Column, valued: Flags, account: Account) -> Flags:
     """Pass over empty rows and the averages of years, and refuse values without a date."""
     blank = column.kinds <= MISSING
     if (blank & valued).any() or blank.all():
@@ -82,7 +82,7 @@ def _dated_rows(table: Table, column: Column, valued: Mask, account: Account) ->
     return ~blank & ~averages
 
 
-def _thirteenth(column: Column) -> Mask:
+def _thirteenth(column: Column) -> Flags:
     if column.written is None or not re.search("[MQ]", column.text(0)):
         return np.zeros(len(column.kinds), bool)
     return matches(column.written, ".*(?:M13|Q05)")

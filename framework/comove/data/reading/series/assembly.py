@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from comove.contract import DataError, row_name
+from comove.contract import DataError, Floats, row_name
 from comove.data.alignment import side_by_side_frames
 from comove.data.reading.account import Account
-from comove.data.reading.cells.column import Floats, Positions
+from comove.data.reading.cells.column import Positions
 from comove.data.reading.cells.numbers import read_numbers
 from comove.data.reading.cells.table import Table, quoted
 from comove.data.reading.cells.zones import Times

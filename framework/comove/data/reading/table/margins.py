@@ -6,8 +6,9 @@ import re
 
 import numpy as np
 
+from comove.contract import Flags
 from comove.data.reading.account import Account
-from comove.data.reading.cells.column import NUMBER, Mask, Positions
+from comove.data.reading.cells.column import NUMBER, Positions
 from comove.data.reading.cells.periods import YEAR
 from comove.data.reading.cells.table import excerpt
 from comove.data.reading.formats.grid import Grid
@@ -19,7 +20,7 @@ _ROWS_QUOTED = 3
 _NUMBERS_OF_A_TABLE = 6  # three rows of a date and a value
 
 
-def bare_declarations(grid: Grid) -> Mask:
+def bare_declarations(grid: Grid) -> Flags:
     """Find numbers that describe a table: its span above it, and its missing code below it."""
     found = np.zeros(len(grid.rows), bool)
     numbers = (grid.kinds == NUMBER).sum(axis=1, dtype=np.int32)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comove.data.reading.cells.column import DATE, EMPTY, NUMBER, Mask, Positions
+from comove.contract import Flags
+from comove.data.reading.cells.column import DATE, EMPTY, NUMBER, Positions
 from comove.data.reading.formats.grid import Grid
 
 ROWS_OF_MARGIN = 100
@@ -33,13 +34,13 @@ class Shape:
 
     key: int | None
     numeric: Positions
-    eligible: Mask
-    data: Mask
-    valued: Mask
-    heading: Mask
+    eligible: Flags
+    data: Flags
+    valued: Flags
+    heading: Flags
 
 
-def measure(grid: Grid, eligible: Mask, under_dates: list[int] | None) -> Shape:
+def measure(grid: Grid, eligible: Flags, under_dates: list[int] | None) -> Shape:
     """Learn the shape from the typical rows. ``under_dates`` are columns that dates head."""
     kinds = grid.kinds
     numbers, words = kinds == NUMBER, kinds >= DATE
@@ -67,11 +68,11 @@ def measure(grid: Grid, eligible: Mask, under_dates: list[int] | None) -> Shape:
     return Shape(key, numeric, eligible, data & eligible, valued & eligible, heading)
 
 
-def _count(cells: Mask, rows: Mask) -> Positions:
+def _count(cells: Flags, rows: Flags) -> Positions:
     return np.array([np.count_nonzero(column & rows) for column in cells.T])
 
 
-def _date_column(grid: Grid, with_numbers: Mask) -> int | None:
+def _date_column(grid: Grid, with_numbers: Flags) -> int | None:
     dates = _count(grid.kinds == DATE, with_numbers)
     share = _SHARE_OF_DATED_ROWS if dates.max() > 1 else 0.5
     return int(dates.argmax()) if dates.max() >= share * with_numbers.sum() else None
