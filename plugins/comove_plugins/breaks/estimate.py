@@ -18,6 +18,7 @@ from comove_plugins.numerics.bootstrap import BootstrapTest
 from comove_plugins.numerics.checks import require_independent
 from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.rank_test import warn_if_explosive
+from comove_plugins.numerics.tabulated import TabulatedTest
 
 _EXACT = 1e-8
 """Breaks that leave less than this share of the squares leave nothing to test."""
@@ -44,7 +45,7 @@ def estimate(frame: pd.DataFrame, options: BreaksOptions, context: Context) -> R
     published = None if math.isnan(tabulated) else statistic < tabulated
 
     bootstrap = Bootstrap(levels, names, search, options, context)
-    test = BootstrapTest(statistic, math.nan, tabulated, 0, 0, options.significance)
+    test = TabulatedTest(statistic, critical_value=tabulated).uncalibrated(options.significance)
     if options.bootstrap:
         null = bootstrap.unrelated()
         test = bootstrap.cointegration(statistic, null)

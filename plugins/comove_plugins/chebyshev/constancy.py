@@ -17,6 +17,7 @@ from comove_plugins.chebyshev.options import ChebyshevOptions
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
 from comove_plugins.numerics.null_model import NullModel, null_model
 from comove_plugins.numerics.rank_test import warn_if_explosive
+from comove_plugins.numerics.tabulated import TabulatedTest
 from comove_plugins.numerics.vecm import Vecm
 
 HYPOTHESIS = "constant beta"
@@ -81,7 +82,7 @@ def _guarded(fit: Fit, parts: list[BootstrapTest], level: float) -> BootstrapTes
     """Return the least significant of the parts; with none, the chi-square test."""
     if not parts:
         critical = float(chdtri(fit.df, level))
-        return BootstrapTest(fit.statistic, fit.p_asymptotic, critical, 0, 0, level)
+        return TabulatedTest(fit.statistic, fit.p_asymptotic, critical).uncalibrated(level)
     return replace(
         parts[0],
         p_value=max(part.p_value for part in parts),

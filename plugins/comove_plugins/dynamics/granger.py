@@ -20,6 +20,7 @@ from comove.contract import Context, DataError, Floats, Outputs
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test, run_draws
 from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.null_model import NullModel
+from comove_plugins.numerics.tabulated import TabulatedTest
 from comove_plugins.numerics.vecm import Terms, Vecm
 
 HYPOTHESIS = "no series helps to predict another"
@@ -179,7 +180,7 @@ def add_granger_tests(
         if draws:
             return bootstrap_test(score, largest, level)
         bonferroni = min(1.0, len(pairs) * float(chdtrc(df, score)))
-        return BootstrapTest(score, bonferroni, np.nan, 0, 0, level)
+        return TabulatedTest(score, bonferroni).uncalibrated(level)
 
     headline, links = adjusted(float(scores[distinct].max())), []
     headline.record(out, "any", hypothesis=HYPOTHESIS)

@@ -17,6 +17,7 @@ from comove_plugins.explosive.kernels import BACKWARD, FORWARD, RISING
 from comove_plugins.explosive.layout import Layout, Subject, subjects
 from comove_plugins.explosive.options import ExplosiveOptions
 from comove_plugins.numerics.bootstrap import BootstrapTest, bootstrap_test
+from comove_plugins.numerics.tabulated import TabulatedTest
 
 _PUBLISHED = {"sadf": FORWARD, "gsadf": BACKWARD}
 _ANY = "no explosive episode in any column"
@@ -67,7 +68,7 @@ def estimate(frame: pd.DataFrame, options: ExplosiveOptions, context: Context) -
         test, findings = _bootstrap_rule(observed, drawn, findings, layout, options, out)
     else:
         most = max(rules.largest(each[BACKWARD]) for each in observed.values())
-        test = BootstrapTest(float(most), p_textbook, math.nan, 0, 0, options.significance)
+        test = TabulatedTest(float(most), p_textbook).uncalibrated(options.significance)
     test.record(out, "any", hypothesis=_ANY, p_asymptotic=p_textbook)
 
     doubts.add_doubts(frame, tested, findings, test.rejects, layout, out, context)

@@ -58,7 +58,14 @@ def _add_headline(screen: Screen, out: Outputs) -> None:
     if screen.shortlist.size:
         best = screen.shortlist[0]
         statistic, p_value = screen.fits.statistic[best], screen.p_adjusted[best]
-    test = BootstrapTest(statistic, p_value, math.nan, options.bootstrap, 0, options.significance)
+    test = BootstrapTest(
+        statistic,
+        p_value,
+        critical_value=math.nan,
+        draws=options.bootstrap,
+        failed=0,
+        significance=options.significance,
+    )
     test.record(out, "any", hypothesis="no pair is cointegrated")
     out.parameter("n_pairs", len(screen.clean))
     out.parameter("n_withheld", int((~screen.clean).sum()))

@@ -25,6 +25,7 @@ from comove_plugins.numerics.model_terms import check_series, model_terms, model
 from comove_plugins.numerics.moving_controls import doubt_moving_controls
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import warn_if_explosive
+from comove_plugins.numerics.tabulated import TabulatedTest
 from comove_plugins.numerics.vecm import LagRule, Vecm
 from comove_plugins.numerics.window_terms import WindowedModel
 from comove_plugins.numerics.windows import Windows, WindowSolutions, rows_needed
@@ -69,7 +70,7 @@ def estimate(frame: pd.DataFrame, options: RollingOptions, context: Context) -> 
         _add_pointwise(scaled, draws, windows, level, out)
         test = bootstrap_test(peak, draws.max(axis=1, where=sound, initial=-np.inf), level)
     else:
-        test = BootstrapTest(peak, published_p, 1.0, 0, 0, level)
+        test = TabulatedTest(peak, published_p, critical_value=1.0).uncalibrated(level)
     test.record(out, "sup_trace", hypothesis=HYPOTHESIS, p_asymptotic=published_p)
     active = scaled > test.critical_value
     out.episodes("cointegration", active, t=windows.last_rows)

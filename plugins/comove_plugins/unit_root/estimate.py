@@ -181,7 +181,7 @@ def _examine(
             f"Column '{column}' has no random part that can be tested: it follows an exact rule, "
             "such as a straight line, or hardly ever changes. Leave it out with --columns."
         )
-    adf = BootstrapTest(*table, 0, 0, level)
+    adf = table.uncalibrated(level)
     if options.bootstrap:
         lags, label = int(outcomes["adf"].lags), f"adf{suffix} {column}"
         null = unit_root_model(series, column, trend, lags, context)
@@ -192,7 +192,7 @@ def _examine(
 
     votes = {}
     for name, outcome in outcomes.items():
-        test = adf if name == "adf" else BootstrapTest(*outcome.test, 0, 0, level)
+        test = adf if name == "adf" else outcome.test.uncalibrated(level)
         hypothesis = "stationary" if name == "kpss" else "unit root"
         hypothesis += " in the differences" if differenced else ""
         tabulated = outcome.test.p_value
