@@ -7,6 +7,7 @@ from comove.contract import ComoveError as ComoveError
 from comove.contract import Context as Context
 from comove.contract import DataError as DataError
 from comove.contract import Doubt as Doubt
+from comove.contract import Estimate as Estimate
 from comove.contract import EstimationError as EstimationError
 from comove.contract import Estimator as Estimator
 from comove.contract import LimitError as LimitError
@@ -15,6 +16,8 @@ from comove.contract import OptionError as OptionError
 from comove.contract import Options as Options
 from comove.contract import Outputs as Outputs
 from comove.contract import PluginError as PluginError
+from comove.contract import PValue as PValue
+from comove.contract import ReaderTable as ReaderTable
 from comove.contract import Result as Result
 from comove.contract import hookimpl as hookimpl
 from comove.present.fitted import FittedResult as FittedResult

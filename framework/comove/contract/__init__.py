@@ -18,16 +18,19 @@ from comove.contract.outputs import Outputs
 from comove.contract.periods import row_name, rows_between
 from comove.contract.records import Doubt, Flags, Floats, Integers
 from comove.contract.result import Result
+from comove.contract.tables import Cell, Estimate, PValue, ReaderTable
 
 __all__ = [
     "BootstrapOptions",
     "ByColumn",
     "CatalogError",
+    "Cell",
     "ComoveError",
     "Context",
     "DataError",
     "Doubt",
     "Draws",
+    "Estimate",
     "EstimationError",
     "Estimator",
     "Example",
@@ -41,7 +44,9 @@ __all__ = [
     "OptionError",
     "Options",
     "Outputs",
+    "PValue",
     "PluginError",
+    "ReaderTable",
     "Result",
     "hookimpl",
     "row_name",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     from comove.contract.context import Context
     from comove.contract.result import Result
+    from comove.contract.tables import ReaderTable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,6 +115,14 @@ class Estimator(ABC):
         ``frame`` holds finite floats in columns that are not constant, oldest row first, under
         a DatetimeIndex or, for undated data, row numbers. Count its rows from 0.
         """
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        """Return the two or three tables that a reader expects; with none, all outputs are shown.
+
+        Build them from ``result`` alone. It may be a stored run of an earlier version, which
+        lacks the outputs added since.
+        """
+        return ()
 
     def simulate_null(self, rng: np.random.Generator, rows: int) -> pd.DataFrame:
         """Draw a sample in which the headline null is true: by default, independent walks."""

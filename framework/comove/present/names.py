@@ -13,14 +13,16 @@ from comove.data.names import short_names
 _WORDED = ("records", "conclusion", "finding", "headline_label", "hypothesis", "doubts", "warnings")
 
 
-def _shortener(short: dict[str, str]) -> Callable[[str], str]:
+def shortener(names: Sequence[str]) -> Callable[[str], str]:
+    """Return a function that shortens the long ones of these names in a text."""
+    short = short_names(names)
     long = re.compile("|".join(map(re.escape, sorted(short, key=len, reverse=True))))
     return lambda text: long.sub(lambda found: short[found[0]], text) if short else text
 
 
 def shorten(text: str, names: Sequence[str]) -> str:
     """Shorten the long ones of these names in a text."""
-    return _shortener(short_names(names))(text)
+    return shortener(names)(text)
 
 
 def spelled_out(names: Iterable[str]) -> list[str]:
@@ -30,10 +32,9 @@ def spelled_out(names: Iterable[str]) -> list[str]:
 
 def with_short_names(result: Result) -> Result:
     """Return the result with each long name shortened wherever it stands. It is not for storing."""
-    short = short_names(result.sample.variables)
-    if not short:
+    if not short_names(result.sample.variables):
         return result
-    in_text = _shortener(short)
+    in_text = shortener(result.sample.variables)
 
     def shortened(value: Any) -> Any:
         if isinstance(value, str):
