@@ -15,6 +15,7 @@ from comove.contract import Floats, Result
 from comove.population import COLUMNS, draw_member, monthly
 
 ROWS = 240
+OECD_ROTATED = "7 OECD share indices, rotated"
 Adapt = Callable[[Floats], Floats]
 
 
@@ -34,10 +35,15 @@ def seasonal(rng: np.random.Generator, rows: int) -> Floats:
     return walks(rng, rows) + np.resize(rng.normal(0, 2, (12, 2)), (rows, 2))
 
 
-def _oecd_rotated(rng: np.random.Generator, rows: int) -> Floats:
+def oecd_indices() -> real.Panel:
+    """Return the logs of the G7's share indices."""
     indices = real.named_logs("g7_oecd_monthly.csv")
-    g7 = [indices[name] for name in ("US", "UK", "FR", "DE", "IT", "JP", "CA")]
-    return real.rotated(rng, g7, rows)
+    return [indices[name] for name in ("US", "UK", "FR", "DE", "IT", "JP", "CA")]
+
+
+def oecd_rotated(rng: np.random.Generator, rows: int) -> Floats:
+    """Draw those indices, each rotated by its own offset."""
+    return real.rotated(rng, oecd_indices(), rows)
 
 
 def _cpi_and_walk(rng: np.random.Generator, rows: int) -> Floats:
@@ -53,7 +59,7 @@ def _stocks_and_cpi(rng: np.random.Generator, rows: int) -> Floats:
 ORDINARY: tuple[tuple[str, int, Simulate], ...] = (
     ("7 walks, AR(0.3) changes", 120, partial(seven_averages, coefficient=0.3)),
     ("7 walks, AR(0.2) changes", 630, partial(seven_averages, coefficient=0.2)),
-    ("7 OECD share indices, rotated", 757, _oecd_rotated),
+    (OECD_ROTATED, 757, oecd_rotated),
     ("drifts of 0.5 that stop", ROWS, partial(slowing, drift=0.5)),
     ("drifts of 0.25 that stop", ROWS, partial(slowing, drift=0.25)),
     ("US CPI and a walk", ROWS, _cpi_and_walk),

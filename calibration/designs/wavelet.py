@@ -8,6 +8,8 @@ part at periods of 24 to 48; "area alone" is the test `significant_area` on the 
 delay, x2 is x1 of three rows before plus noise of the same variance. Leads and phases are judged in
 the bands 2-8 and 8-32, except that no band at all may give the wrong leader or "opposed". Other
 cells use 19 draws, which is exact at 5% but has less power than the default. All use 19 surrogates.
+Rotating one share index against another delays it, and a delay of a few years leaves a true
+coherency at long cycles. So only pairs that are far apart are a null here.
 """
 
 from functools import partial
@@ -16,6 +18,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import hilbert, lfilter
 
+from calibration import standard
 from calibration.cells import SIZES, Cell, Measure, autoregression, null_cells, shocks, walks
 from calibration.standard import standard_cells
 from comove.contract import Floats, Result
@@ -91,6 +94,17 @@ def phase_shifted(rng: np.random.Generator, rows: int) -> Floats:
     return np.column_stack([x, (hilbert(x) * np.exp(-1j)).real + noise])
 
 
+def all_indices(rng: np.random.Generator, rows: int) -> pd.DataFrame:
+    return monthly(np.diff(standard.oecd_rotated(rng, rows), axis=0))
+
+
+def two_indices(rng: np.random.Generator, rows: int, years: tuple[int, int]) -> pd.DataFrame:
+    """Draw the changes of two of the indices, one rotated this far against the other."""
+    first, second = np.diff(rng.choice(standard.oecd_indices(), 2, replace=False))
+    start, apart = rng.integers(rows), rng.integers(12 * years[0], 12 * years[1] + 1)
+    return monthly(np.column_stack([np.roll(first, start), np.roll(second, start + apart)]))
+
+
 def area_rejects(result: Result, frame: pd.DataFrame) -> bool:
     return next(t.p_value for t in result.records.tests if t.name == "significant_area") <= 0.05
 
@@ -143,16 +157,33 @@ _CONTROL_NULLS = {
     "control drives both, a quarter cycle apart": quarter_cycle_apart,
     "control drives both, with lags 2 and 3": both_lag,
 }
+_STANDARD = standard_cells(
+    "wavelet",
+    OPTIONS,
+    population=500,
+    columns=(2, 2),
+    correlated=False,
+    adapt=lambda levels: np.diff(levels[:, :2], axis=0),
+    faults=False,
+)
 
 CELLS = [
-    *standard_cells(
+    *(cell for cell in _STANDARD if cell.design != standard.OECD_ROTATED),
+    Cell("wavelet", f"{standard.OECD_ROTATED}, 5 as controls", 757, all_indices, OPTIONS),
+    Cell(
         "wavelet",
+        "2 OECD share indices, over 10 years apart",
+        756,
+        partial(two_indices, years=(10, 31)),
         OPTIONS,
-        population=500,
-        columns=(2, 2),
-        correlated=False,
-        adapt=lambda levels: np.diff(levels[:, :2], axis=0),
-        faults=False,
+    ),
+    Cell(
+        "wavelet",
+        "2 OECD share indices, 1 to 5 years apart",
+        756,
+        partial(two_indices, years=(1, 5)),
+        OPTIONS,
+        "power",
     ),
     *null_cells("wavelet", red, OPTIONS, ("gaussian", "t(4)", "garch", "volatility break")),
     *(

@@ -177,3 +177,18 @@ def test_thinning_keeps_every_nth_row_of_the_surfaces_and_changes_nothing_else()
 def test_a_study_thins_only_long_samples():
     assert Wavelet().study_options(760, 2) == {}
     assert Wavelet().study_options(5000, 2) == {"thin": 42}
+
+
+@pytest.mark.parametrize(("seed", "band"), [(927, "8-32"), (1696, "32-128"), (2247, "32-128")])
+def test_a_band_whose_noise_favours_the_wrong_peak_does_not_call_a_delay_opposed(seed, band):
+    result = fit(drawn(designs.delayed, [7, seed], persistence=0.5 * (seed % 2)), dj=1 / 12)
+    assert result["correlation"][band] < 0
+    assert result["direction"][band] == "unclear"
+    assert result["lead_lower"][band] < 0 < 2.5 < result["lead_upper"][band]
+
+
+def test_a_band_that_is_truly_opposed_is_called_so_beside_one_that_moves_together():
+    x, noise = np.random.default_rng(0).standard_normal((2, 240))
+    y = np.fft.irfft(np.fft.rfft(x) * np.where(np.fft.rfftfreq(240) > 1 / 8, 1, -1)) + noise
+    result = fit(monthly(np.column_stack([x, y])), dj=1 / 12)  # Coarser bands would overlap.
+    assert list(result["direction"][["2-8", "8-32"]]) == ["together", "opposed"]

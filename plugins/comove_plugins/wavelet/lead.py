@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,8 @@ _LEAST_RATIO = 8.0
 """The charged likelihood ratio that the best peak needs; noise reaches it about once in 20."""
 _RIVAL = 6.0
 """A peak whose charged ratio is within this of the best cannot be ruled out (odds of 20 to 1)."""
+_RIVAL_OVERALL = 20.0
+"""The same for the delay that fits all periods best, which the other bands also vouch for."""
 _CHARGE = 4.0
 """A peak k half-cycles from no lag pays this times ln(1 + k), so that searching far is safe."""
 _VOLATILITY_ROWS = 12
@@ -77,6 +80,14 @@ class Shocks:
 
     def lead(self, shortest: float, longest: float, significance: float) -> Lead:
         """Search the periods from ``shortest`` to ``longest``."""
+        return self._search(shortest, longest, significance, self._overall)
+
+    @cached_property
+    def _overall(self) -> Lead:
+        """The best delay over all periods. Its interval, and so the level, goes unused."""
+        return self._search(2, self._rows, 0.05, Lead())
+
+    def _search(self, shortest: float, longest: float, significance: float, overall: Lead) -> Lead:
         inside = (self._frequency >= 2 * np.pi / longest) & (
             self._frequency <= 2 * np.pi / shortest
         )
@@ -114,14 +125,20 @@ class Shocks:
         rivals = ratios >= ratios[best] - _RIVAL
         errors = typical * np.sqrt(unexplained / df) / curvatures
         margins = stdtrit(df, 1 - significance / 2) * errors
+        ends = np.concatenate([(lags - margins)[rivals], (lags + margins)[rivals]])
+        is_clear = (correlations[rivals] * correlations[best] > 0).all()
+        if overall.correlation * correlations[best] < 0:
+            # In a band of few cycles, noise can favour the peak half a cycle from the true one.
+            there = (cross * np.exp(-1j * overall.rows * frequency)).real.sum()
+            shortfall = ratios[best] + df * math.log(max(1 - there**2, 1e-12))
+            if there * overall.correlation > 0 and shortfall < _RIVAL_OVERALL:
+                ends, is_clear = np.append(ends, overall.rows), False
         direction = "together" if correlations[best] > 0 else "opposed"
         return Lead(
             rows=float(lags[best]),
             error=float(errors[best]),
-            lower=float((lags - margins)[rivals].min()),
-            upper=float((lags + margins)[rivals].max()),
+            lower=float(ends.min()),
+            upper=float(ends.max()),
             correlation=float(correlations[best]),
-            direction=direction
-            if (correlations[rivals] * correlations[best] > 0).all()
-            else "unclear",
+            direction=direction if is_clear else "unclear",
         )
