@@ -259,3 +259,13 @@ def test_the_figure_keeps_the_two_rules_apart_and_copes_with_odd_names():
     ours, textbook = figure.axes[0].patches
     assert ours.get_x() + ours.get_width() == 129
     assert (ours.get_height(), textbook.get_height()) == (1, 0.07)
+
+
+def test_growth_with_momentum_wanders_in_the_draws_and_plain_growth_keeps_its_break():
+    shocks, slowing = np.random.default_rng(0).standard_normal(240), np.arange(240) < 120
+    plain = fit(monthly((shocks + 2 * slowing).cumsum()[:, None]), steps="additive")
+    assert (plain["null_lags"]["x1"], plain["null_drift_break"]["x1"]) == (0, "1980-01-31")
+    momentum = pd.Series(shocks).ewm(alpha=0.5).mean().to_numpy() + slowing
+    wandering = fit(monthly(momentum.cumsum()[:, None]), steps="additive")
+    assert wandering["null_lags"]["x1"] == int(12 * 2.39**0.25)
+    assert "null_drift_break" not in wandering.names()

@@ -51,7 +51,12 @@ class Walk:
 
     @classmethod
     def fit(cls, subject: Subject, layout: Layout, context: Context) -> Walk:
-        """A bubble that is still running looks like a late rise in drift, so none is kept."""
+        """Fit the shared null, but with no break where one would mislead.
+
+        A bubble that is still running looks like a late rise in drift. And growth with momentum,
+        such as inflation, wanders: one fixed break would take up its persistence, and leave the
+        draws too tame.
+        """
         path = np.log(subject.values) if subject.compounds else subject.values
         path = path - path[0]
         training = path[: layout.training]
@@ -59,9 +64,12 @@ class Walk:
         null = null_model(model, 0, context)
         changes, at = np.diff(training), null.own[0].break_at
         is_late = at is not None and len(changes) - at < _LASTING * len(changes)
+        late_rise = None
         if at is not None and is_late and changes[at:].mean() > changes[:at].mean():
-            return cls(subject, path, null_model(model, 0, context, drift_break=False), at + 1)
-        return cls(subject, path, null, None)
+            null, late_rise = null_model(model, 0, context, drift_break=False), at + 1
+        if null.own[0].lags.sum() > 0:
+            null = null_model(model, 0, context, wandering=[subject.name])
+        return cls(subject, path, null, late_rise)
 
     def recursion(self) -> tuple[Floats, Floats, Floats, Floats]:
         """Carry the null past its training rows, with the shocks that it sees in the later ones."""
