@@ -31,6 +31,12 @@ def factor_panel(rng, rows, columns):
     return 0.01 * (market + sectors + own).cumsum(axis=0)
 
 
+def noisy_kin(rng, rows, columns):
+    """Draw a market, plus a tenth as much of each series' own walk, plus noise in the quotes."""
+    own = shocks(rng, rows, columns).cumsum(axis=0) + 3 * shocks(rng, rows, columns)
+    return 0.01 * (shocks(rng, rows, 1).cumsum(axis=0) + 0.1 * own)
+
+
 def mixed_panel(rng, rows, columns):
     """Set samples of the population side by side."""
     parts = []
@@ -110,6 +116,7 @@ def _power(design, panel, goal):
 
 
 HOLD = Measure("unrelated pairs that hold", others_held, at_most=0.075)
+KIN = Measure("any find that is not withheld", lambda result, frame: result["n_found"] > 0)
 CELLS = [
     _null("factor panel", factor_panel),
     _null(
@@ -120,6 +127,7 @@ CELLS = [
         FEW | {"holdout": 250},
         measures=(HOLD,),
     ),
+    _null("close kin with noisy quotes", noisy_kin, excused_by="autocorrelated", measures=(KIN,)),
     _null("mixed panel", mixed_panel, 240, 14),
     _null("real returns of different periods", other_periods),
     _null("real returns, weeks flipped", weeks_flipped),

@@ -283,3 +283,19 @@ def test_a_spread_that_overshoots_has_the_half_life_of_its_size():
     screen, alone = (comove.fit(name, frame, bootstrap=0) for name in ("pairs", "engle-granger"))
     assert np.ravel(screen["half_life"])[0] == pytest.approx(alone["half_life"])
     assert alone["half_life"] > 1
+
+
+def test_a_find_that_rests_on_noisy_quotes_is_withheld_and_a_true_one_is_not():
+    frame, (walk, noise) = market(rows=750), np.random.default_rng(1).standard_normal((2, 750))
+    frame["x4"] = frame["x3"] + 0.1 * (walk.cumsum() + 5 * noise)
+    result = comove.fit("pairs", frame, bootstrap=99)
+    assert pair_tests(result).p_asymptotic["x3", "x4"] < 0.001
+    assert found(result) == [("x1", "x2")]
+    assert by_pair(result, "doubt").text_value.to_dict() == {("x3", "x4"): "autocorrelated"}
+    (doubt,) = result.doubts
+    assert "'x3' on 'x4'" in doubt.message
+    remedy = int(doubt.message.split("--lags ")[1].rstrip("."))
+    mended = comove.fit("pairs", frame, bootstrap=99, lags=remedy)
+    assert ("x3", "x4") not in found(mended) and not mended.doubts
+    alone = comove.fit("pairs", frame[["x3", "x4"]], bootstrap=99)
+    assert alone.conclusion.endswith("every pair has a doubt (autocorrelated).")

@@ -9,6 +9,7 @@ from comove.contract import BootstrapOptions, ByColumn, Draws
 from comove_plugins.numerics.options import Moment
 
 LEAST_ROWS = 30
+MOST_LAGS = 24
 
 
 class PairsOptions(BootstrapOptions):
@@ -17,7 +18,10 @@ class PairsOptions(BootstrapOptions):
         default=0.05, gt=0, lt=1, description="The false-discovery rate, and the hold-out's level."
     )
     lags: int = Field(
-        default=1, ge=0, le=24, description="Lagged differences in every pair's ADF regression."
+        default=1,
+        ge=0,
+        le=MOST_LAGS,
+        description="Lagged differences in every pair's ADF regression.",
     )
     holdout: Moment | None = Field(
         default=None,

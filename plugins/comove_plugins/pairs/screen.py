@@ -15,6 +15,7 @@ from comove_plugins.numerics.adf import adf_p_value
 from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.null_model import record_dynamics
 from comove_plugins.pairs.draws import draw_statistics, fit_ties
+from comove_plugins.pairs.noisy import AUTOCORRELATED, doubt_undone, lags_that_undo
 from comove_plugins.pairs.null import PanelNull
 from comove_plugins.pairs.options import PairsOptions
 from comove_plugins.pairs.pooling import Evidence, pool
@@ -30,6 +31,7 @@ class Screen:
     Attributes
     ----------
     split : the number of rows that choose.  codes : the doubts of each column.
+    undone : the pairs that would be found, but whose spreads need more lags.
     holdout_p : None without a hold-out.
     """
 
@@ -42,6 +44,7 @@ class Screen:
     evidence: Evidence
     codes: list[tuple[str, ...]]
     clean: Flags
+    undone: Flags
     holdout_p: Floats | None
 
     @cached_property
@@ -86,6 +89,7 @@ class Screen:
     def doubts_of(self, pair: int) -> str:
         codes = [*self.codes[self.pairs.y[pair]], *self.codes[self.pairs.x[pair]]]
         codes += [COLLINEAR] if np.isnan(self.fits.statistic[pair]) else []
+        codes += [AUTOCORRELATED] if self.undone[pair] else []
         return ", ".join(dict.fromkeys(codes))
 
 
@@ -117,11 +121,27 @@ def run_screen(
         draws = draw_statistics(null, pairs, options.lags, options.bootstrap, context, ties=ties)
         evidence = pool(fits.statistic, draws, clean if clean.any() else is_tested)
         del draws
+    passing = evidence.adjusted(clean) <= options.significance
+    undoing = lags_that_undo(series, pairs, fits.ratio, passing, options.lags, options.significance)
+    doubt_undone(frame, pairs, undoing, out)
+    undone = undoing > 0
     holdout_p = None
     if split < len(frame):
         holdout_p = _holdout(frame.iloc[split:], pairs, fits.ratio, options, context)
         _doubt_holdout(frame, split, context, out)
-    return Screen(frame, options, split, pairs, fits, table_p, evidence, codes, clean, holdout_p)
+    return Screen(
+        frame,
+        options,
+        split,
+        pairs,
+        fits,
+        table_p,
+        evidence,
+        codes,
+        clean & ~undone,
+        undone,
+        holdout_p,
+    )
 
 
 def _holdout(

@@ -52,7 +52,8 @@ def conclusion(screen: Screen, unit: str) -> str:
     found, tested = int(screen.found.sum()), _pairs(int(screen.clean.sum()))
     index, level = screen.frame.index, screen.options.significance
     if not screen.shortlist.size:
-        codes = listed(list(dict.fromkeys(code for own in screen.codes for code in own)))
+        of_columns = [code for own in screen.codes for code in own]
+        codes = listed(list(dict.fromkeys(of_columns))) or screen.doubts_of(0)
         return f"No evidence of a cointegrated pair: every pair has a doubt ({codes})."
     if not screen.clean.all():
         tested += " with no doubt"
