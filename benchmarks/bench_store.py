@@ -18,7 +18,7 @@ from benchmarks.processes import prices
 from comove import Catalog, Outputs
 from comove.contract.result import Sample
 from comove.data.selection import Selection
-from comove.store import runs
+from comove.store import runs, saving
 
 ROWS, PATHS = 20_000, 100
 
@@ -33,7 +33,7 @@ def store_runs(catalog: Catalog, values: np.ndarray, count: int = 1) -> float:
     for seed in range(count):
         recipe = runs.Recipe("bench", "1", {}, Selection(("x1",), ("none",)), seed)
         with catalog.database.writing() as connection:
-            runs.save(connection, version, recipe, runs.Outcome(result, None, 0.0, {}))
+            saving.save(connection, version, recipe, runs.Outcome(result, None, 0.0, {}))
     return time.perf_counter() - started
 
 

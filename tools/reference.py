@@ -39,13 +39,24 @@ def public(module_name: str) -> dict[str, Any]:
     return offered
 
 
+def members(owner: type) -> dict[str, Any]:
+    """Return what a class defines, or inherits from bases that are not described apart."""
+    described = [item for module in MODULES for item in public(module).values()]
+    found: dict[str, Any] = {}
+    for base in owner.__mro__:
+        if not base.__module__.startswith("comove") or (base is not owner and base in described):
+            break
+        found = dict(vars(base)) | found
+    return found
+
+
 def _is_described(item: Any) -> bool:
     return inspect.isclass(item) or inspect.isfunction(getattr(item, "py_func", item))
 
 
 def _signature(name: str, item: Any) -> str:
     is_built = inspect.isclass(item) and not (
-        inspect.isfunction(vars(item).get("__init__")) or hasattr(item, "_fields")
+        inspect.isfunction(members(item).get("__init__")) or hasattr(item, "_fields")
     )
     if is_built or (dataclasses.is_dataclass(item) and name.endswith("Result")):
         return name
@@ -85,7 +96,7 @@ def _entry(name: str, item: Any) -> Iterator[str]:
     if (signature := _signature(name, item)) != name:
         yield f"`{signature}`"
     yield from _body(item)
-    for member_name, member in vars(item).items() if inspect.isclass(item) else ():
+    for member_name, member in members(item).items() if inspect.isclass(item) else ():
         member = getattr(member, "__func__", member)
         if member_name.startswith("_") and member_name != "__getitem__":
             continue

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.metadata import entry_points
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import pluggy
 
@@ -14,50 +14,17 @@ from comove.contract import (
     Estimator,
     Example,
     FigureFunction,
-    Needs,
     OptionError,
-    Options,
     PluginError,
     hooks,
-    unknown_name,
 )
-from comove.contract.options import RESERVED_NAMES
+from comove.contract.offers import Offers, checked
+from comove.contract.offers import as_estimator as as_estimator
 from comove.contract.source import source_hash
 
-NAME_PATTERN = re.compile(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*")
 _JOINED_VERSION = re.compile(r"\+[\w-]+=.*")
 _GIVEN = "given in Python"
 EstimatorLike = str | Estimator | type[Estimator]
-Offer = TypeVar("Offer", Estimator, Example)
-
-
-class _Offers(Generic[Offer]):
-    """What plugins offer, by name. A name that two plugins claim is an error when used."""
-
-    def __init__(self, kind: str) -> None:
-        self.kind = kind
-        self.claims: dict[str, list[tuple[str, Offer]]] = {}
-
-    def clash(self, name: str) -> str:
-        plugins = " and ".join(f"'{plugin}'" for plugin, _ in self.claims[name])
-        return (
-            f"Duplicate {self.kind} name '{name}': the plugins {plugins} both register it. "
-            "Uninstall or rename one."
-        )
-
-    def get(self, name: str) -> Offer:
-        if name not in self.claims:
-            raise OptionError(unknown_name(self.kind, name, self.claims))
-        if len(self.claims[name]) > 1:
-            raise PluginError(self.clash(name))
-        return self.claims[name][0][1]
-
-    def withdraw(self, origin: str) -> None:
-        kept = {name: [c for c in claims if c[0] != origin] for name, claims in self.claims.items()}
-        self.claims = {name: claims for name, claims in kept.items() if claims}
-
-    def usable(self) -> dict[str, Offer]:
-        return {name: claims[0][1] for name, claims in self.claims.items() if len(claims) == 1}
 
 
 class Registry:
@@ -75,8 +42,8 @@ class Registry:
     def __init__(self) -> None:
         self._manager = pluggy.PluginManager(hooks.PROJECT)
         self._manager.add_hookspecs(hooks)
-        self._estimators: _Offers[Estimator] = _Offers("estimator")
-        self._examples: _Offers[Example] = _Offers("example")
+        self._estimators: Offers[Estimator] = Offers("estimator")
+        self._examples: Offers[Example] = Offers("example")
         self._failures: dict[str, str] = {}
         self._by_hand: set[str] = set()
 
@@ -159,7 +126,7 @@ class Registry:
         # Keeping a replaced estimator's origin keeps its plugin's figure too.
         origin, _ = self._estimators.claims.get(estimator.name, [(_GIVEN, estimator)])[0]
         self._by_hand.add(origin)
-        self._estimators.claims[estimator.name] = [(origin, _checked(estimator))]
+        self._estimators.claims[estimator.name] = [(origin, checked(estimator))]
         return estimator
 
     def is_installed(self, estimator: Estimator) -> bool:
@@ -218,7 +185,7 @@ class Registry:
         try:
             self._manager.register(load(), origin)
             self._manager.check_pending()
-            estimators = [_checked(e) for e in self._call("register_estimators", origin)]
+            estimators = [checked(e) for e in self._call("register_estimators", origin)]
             examples = [(e.name, e) for e in self._call("register_examples", origin)]
         except (Exception, SystemExit) as error:
             if self._manager.has_plugin(origin):
@@ -253,19 +220,6 @@ def declared_version(recorded: str) -> str:
     return _JOINED_VERSION.sub("", recorded)
 
 
-def as_estimator(offer: Any) -> Estimator:
-    """Return an estimator, or make one from its class."""
-    try:
-        estimator = offer() if isinstance(offer, type) else offer
-    except TypeError as error:
-        raise PluginError(f"{offer.__name__}() cannot be made: {error}") from error
-    if not isinstance(estimator, Estimator):
-        raise PluginError(f"{offer!r} is not an Estimator")
-    if not isinstance(getattr(estimator, "name", None), str):
-        raise PluginError(f"{type(estimator).__name__} needs a name, such as name = 'my-test'")
-    return estimator
-
-
 def _twins(one: Estimator, other: Estimator) -> bool:
     return one is other or (type(one) is type(other) and source_hash(one) == source_hash(other))
 
@@ -273,20 +227,3 @@ def _twins(one: Estimator, other: Estimator) -> bool:
 def _is_edit(old: Estimator, new: Estimator) -> bool:
     before, after = type(old), type(new)
     return (before.__module__, before.__qualname__) == (after.__module__, after.__qualname__)
-
-
-def _checked(offer: Any) -> Estimator:
-    estimator = as_estimator(offer)
-    if isinstance(estimator.uses, str):
-        raise PluginError(f"the uses of '{estimator.name}' must be a tuple of names")
-    if not NAME_PATTERN.fullmatch(estimator.name):
-        raise PluginError("an estimator's name must be lower-case words joined by hyphens")
-    if not isinstance(estimator.version, str) or not isinstance(estimator.needs, Needs):
-        raise PluginError(f"'{estimator.name}' needs text as its version and Needs as its needs")
-    if not isinstance(estimator.position, int):
-        raise PluginError(f"the position of '{estimator.name}' must be a whole number")
-    if not issubclass(estimator.options_model, Options):
-        raise PluginError(f"the options of '{estimator.name}' must derive from Options")
-    if taken := sorted(RESERVED_NAMES.intersection(estimator.options_model.model_fields)):
-        raise PluginError(f"'{estimator.name}' has an option named '{taken[0]}', which is reserved")
-    return estimator

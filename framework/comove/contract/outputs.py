@@ -9,25 +9,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from comove.contract.alignment import Cells, Label, Labels, by_rows, frame_index, is_pandas
-from comove.contract.arrays import each_path, frozen, frozen_band, row_numbers, steps, stretches
+from comove.contract.alignment import Cells, Label, Labels
+from comove.contract.arrays import frozen, frozen_band, stretches
 from comove.contract.errors import PluginError
+from comove.contract.path_outputs import PathOutputs
 from comove.contract.records import (
-    Curve,
     Doubt,
-    Episode,
     HypothesisTest,
     Parameter,
     Records,
-    Series,
-    Surface,
 )
 from comove.contract.result import Result
 
 __all__ = ["Label", "Labels", "Outputs", "frozen", "frozen_band", "stretches"]
 
 
-class Outputs:
+class Outputs(PathOutputs):
     """Collects outputs, then makes the `Result`.
 
     ``label`` and ``sublabel`` are each one label, or a list that names an axis of the values:
@@ -45,14 +42,9 @@ class Outputs:
     """
 
     def __init__(self) -> None:
-        self._index = frame_index()
+        super().__init__()
         self._parameters: list[Parameter] = []
         self._tests: list[HypothesisTest] = []
-        self._series: list[Series] = []
-        self._surfaces: list[Surface] = []
-        self._episodes: list[Episode] = []
-        self._episode_names: dict[str, None] = {}
-        self._curves: list[Curve] = []
         self._warnings: list[str] = []
         self._doubts: list[Doubt] = []
         self.checks_run: set[str] = set()
@@ -112,106 +104,6 @@ class Outputs:
                 int(draws),
             )
         )
-
-    def series(
-        self,
-        name: str,
-        values: ArrayLike,
-        label: Labels = "",
-        sublabel: Labels = "",
-        *,
-        t: int | ArrayLike | None = None,
-        lower: ArrayLike | None = None,
-        upper: ArrayLike | None = None,
-        causal: bool = False,
-    ) -> None:
-        """Add paths, with time on the first axis. ``t`` is the first row, or lists every row.
-
-        Without ``t``, a pandas index gives the rows, and other values start at row 0.
-        ``causal`` promises that no value uses a later row, estimated parameters included.
-        """
-        if t is None:
-            t, values, (lower, upper) = by_rows(self._index, values, [lower, upper])
-        rows = row_numbers(t, len(np.asarray(values)))
-        for row, column, path, low, high in each_path(
-            Cells(name, label, sublabel), values, lower, upper
-        ):
-            self._series.append(Series(name, row, column, rows, path, low, high, bool(causal)))
-
-    def curve(
-        self,
-        name: str,
-        values: ArrayLike,
-        label: Labels = "",
-        sublabel: Labels = "",
-        *,
-        x: ArrayLike | None = None,
-        axis: str = "horizon",
-        lower: ArrayLike | None = None,
-        upper: ArrayLike | None = None,
-    ) -> None:
-        """Add values over a number that is no date of the sample, with it on the first axis.
-
-        ``x`` is its first value, in steps of 1, or lists every value, rising. Without it, a pandas
-        index of numbers gives them, and other values start at 0. ``axis`` names the number.
-
-        Examples
-        --------
-        >>> out = Outputs()
-        >>> out.curve("decay", [0.5, 0.25, 0.125], x=1)
-        >>> out.result("fades")["decay"].to_dict()
-        {1: 0.5, 2: 0.25, 3: 0.125}
-        """
-        given: Any = values
-        if x is None and is_pandas(given) and given.index.dtype.kind in "iuf":
-            x = given.index.unique().sort_values()
-            _, values, (lower, upper) = by_rows(x, values, [lower, upper])
-        points = frozen(steps(x, len(np.asarray(values))))
-        for row, column, path, low, high in each_path(
-            Cells(name, label, sublabel), values, lower, upper
-        ):
-            self._curves.append(Curve(name, row, column, axis, points, path, low, high))
-
-    def surface(
-        self,
-        name: str,
-        values: ArrayLike,
-        label: Label = "",
-        sublabel: Label = "",
-        *,
-        period: ArrayLike,
-        t: int | ArrayLike | None = None,
-        threshold: ArrayLike = math.nan,
-        reliable: ArrayLike = True,
-    ) -> None:
-        """Add a grid [period, time], with periods rising and one threshold for each."""
-        if t is None:
-            t, values, (reliable,) = by_rows(self._index, values, [reliable], axis=1)
-        grid = frozen(values)
-        self._surfaces.append(
-            Surface(
-                name,
-                str(label),
-                str(sublabel),
-                row_numbers(t, grid.shape[-1]),
-                frozen(period),
-                grid,
-                frozen(np.broadcast_to(threshold, grid.shape[:1])),
-                frozen(np.broadcast_to(reliable, grid.shape), np.bool_),
-            )
-        )
-
-    def episodes(
-        self, name: str, active: ArrayLike, label: Label = "", *, t: int | ArrayLike | None = None
-    ) -> None:
-        """Add an episode for each unbroken stretch in which ``active`` is true."""
-        if t is None:
-            t, active, _ = by_rows(self._index, active)
-        self._episode_names[name] = None
-        flags = np.asarray(active, dtype=bool)
-        rows = row_numbers(t, len(flags))
-        for first, stop in stretches(flags):
-            self._episodes.append(Episode(name, str(label), int(rows[first]), int(rows[stop - 1])))
 
     def warn(self, message: str) -> None:
         """Remark on the result. What questions the verdict is a `doubt` instead."""

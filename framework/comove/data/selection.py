@@ -12,8 +12,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from comove.contract import DataError, OptionError, row_name, rows_between, unknown_name
+from comove.contract.arrays import frozen
 from comove.contract.options import split_list
-from comove.contract.outputs import frozen
 from comove.contract.sample import Sample
 from comove.data.calendar import LENIENT_FREQUENCIES, find_gaps
 from comove.data.dataset import Dataset

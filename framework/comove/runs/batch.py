@@ -15,7 +15,7 @@ from comove.contract.context import Progress
 from comove.runs.local import LocalWorkers
 from comove.runs.sources import Source
 from comove.runs.tasks import Executor, Task
-from comove.store import runs
+from comove.store import experiments, saving
 from comove.store.database import Database
 from comove.store.runs import Outcome, Recipe
 
@@ -75,7 +75,7 @@ def stored_ids(database: Database, plan: Plan) -> Iterator[list[tuple[Planned, i
         if exists:
             with database.reading() as connection:
                 prints = (run.recipe.fingerprint(*keys[run.source]) for run in chunk)
-                ids = [runs.find_done(connection, fingerprint) for fingerprint in prints]
+                ids = [saving.find_done(connection, fingerprint) for fingerprint in prints]
         yield list(zip(chunk, ids, strict=True))
 
 
@@ -107,7 +107,7 @@ def execute(
             reused = list(filter(None, ids))
             if reused and plan.experiment is not None:
                 with database.writing() as connection:
-                    runs.join_experiment(connection, plan.experiment, reused)
+                    experiments.join_experiment(connection, plan.experiment, reused)
             advance(len(reused))
             for offset, (run, _) in enumerate(chunk):
                 if not ids[offset]:
@@ -116,9 +116,11 @@ def execute(
 
     def store(task: Task, outcome: Outcome) -> None:
         with database.writing() as connection:
-            run_id = runs.save(connection, versions[task.data], task.recipe, outcome, replace=force)
+            run_id = saving.save(
+                connection, versions[task.data], task.recipe, outcome, replace=force
+            )
             if plan.experiment is not None:
-                runs.join_experiment(connection, plan.experiment, [run_id])
+                experiments.join_experiment(connection, plan.experiment, [run_id])
         tally.run_ids[task.number] = run_id
         tally.states[task.number] = (
             COMPUTED if outcome.result else REFUSED if outcome.refused else FAILED
@@ -129,5 +131,5 @@ def execute(
     if plan.experiment is not None:
         with database.writing() as connection:
             failed = set(tally.run_ids[tally.states >= REFUSED].tolist())
-            runs.drop_old_failures(connection, plan.experiment, failed)
+            experiments.drop_old_failures(connection, plan.experiment, failed)
     return tally

@@ -25,8 +25,8 @@ from comove.contract import (
     unknown_name,
 )
 from comove.contract.alignment import fitting
+from comove.contract.arrays import frozen
 from comove.contract.context import Progress
-from comove.contract.outputs import frozen
 from comove.contract.records import Doubt, Rows
 from comove.contract.result import unit_of
 from comove.contract.validation import validate

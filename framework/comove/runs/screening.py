@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comove.runs import batch
-from comove.store import listing, runs
+from comove.store import experiments, listing
 from comove.store.database import Database
 
 COLUMNS = (
@@ -83,7 +83,7 @@ def summarise(
     tested = family >= 0
     with database.writing() as connection:
         by_run = zip(ids[tested].tolist(), adjusted[tested].tolist(), strict=True)
-        runs.set_adjusted(connection, name, dict(by_run))
+        experiments.set_adjusted(connection, name, dict(by_run))
     order = np.argsort(p_values, kind="stable")
     return ExperimentSummary(
         name,

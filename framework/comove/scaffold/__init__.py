@@ -7,7 +7,8 @@ from string import Template
 
 from comove import atomic
 from comove.contract import ComoveError, OptionError
-from comove.registry import NAME_PATTERN, Registry
+from comove.contract.offers import NAME_PATTERN
+from comove.registry import Registry
 
 
 def write_plugin(name: str, folder: Path) -> None:

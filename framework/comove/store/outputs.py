@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Connection, Double, Row, Table, select
 
-from comove.contract.outputs import frozen, frozen_band
+from comove.contract.arrays import frozen, frozen_band
 from comove.contract.records import (
     Curve,
     Doubt,
