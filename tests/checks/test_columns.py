@@ -171,3 +171,14 @@ def test_no_crash_flags_a_stock_but_bad_prices_do():
     found = flagged(pd.read_csv(licensed_file("data/ftse100.csv.gz"), index_col=0))
     assert not [date for _, date in found if date.startswith(CRASHES)]
     assert ("FCIT.L", "2011-04-29") in found  # The exchange was closed that day.
+
+
+def test_growth_that_wanders_is_told_from_drift_and_from_momentum():
+    shocks = np.random.default_rng(0).standard_normal((100, 240))
+
+    def flagged(changes):
+        return sum(check_column(each).wandering_growth for each in changes.cumsum(axis=1))
+
+    assert flagged(shocks.cumsum(axis=1)) >= 90
+    assert flagged(shocks + 1) == flagged(shocks[:, 1:] + 0.5 * shocks[:, :-1]) == 0
+    assert not check_column(np.linspace(0, 1, 240)).wandering_growth

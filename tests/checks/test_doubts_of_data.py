@@ -105,7 +105,7 @@ def test_default_checks_follow_the_needs():
     assert checks_of(outsider()) == ALL_CHECKS
     assert checks_of(outsider(needs=Needs(form="differences"))) == ("spike", "jump")
     for needs in (Needs(form="levels"), Needs(min_columns=1)):
-        assert set(ALL_CHECKS) - set(checks_of(outsider(needs=needs))) == {"stationary-column"}
+        assert checks_of(outsider(needs=needs)) == ("spike", "jump", "rounded", "overdifferenced")
     assert comove.fit(outsider(checks=()), read("stationary")).doubts == ()
     with pytest.raises(PluginError, match="Did you mean 'spike'"):
         comove.fit(outsider(checks=("spikes",)), walks(0))
@@ -158,3 +158,12 @@ def test_a_noisy_follower_is_not_stationary_by_itself(simulate, least, most):
     frames = (pd.DataFrame(simulate(np.random.default_rng(seed))) for seed in range(100))
     found = (check_data(f.add_prefix("x"), ALL_CHECKS, Outputs(), Context()) for f in frames)
     assert least <= sum(bool(each.stationary) for each in found) <= most
+
+
+@pytest.mark.parametrize("rejects", [True, False])
+def test_growth_that_wanders_is_doubted_only_beside_a_rejection(rejects):
+    walks = np.random.default_rng(0).standard_normal((240, 2)).cumsum(axis=0)
+    frame, out = pd.DataFrame({"CPI": walks[:, 0].cumsum(), "STOCK": walks[:, 1]}), Outputs()
+    check_data(frame, ALL_CHECKS, out, Context(), rejects=rejects)
+    expected = [("wandering-growth", "CPI")] if rejects else []
+    assert [(doubt.code, doubt.variable) for doubt in out.doubts] == expected

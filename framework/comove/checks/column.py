@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,8 @@ from comove.checks.outliers import find_outliers
 
 SPIKE, JUMP, ROUNDED = "spike", "jump", "rounded"
 OVERDIFFERENCED, STATIONARY = "overdifferenced", "stationary-column"
-ALL_CHECKS = (SPIKE, JUMP, ROUNDED, OVERDIFFERENCED, STATIONARY)
+WANDERING_GROWTH = "wandering-growth"
+ALL_CHECKS = (SPIKE, JUMP, ROUNDED, OVERDIFFERENCED, STATIONARY, WANDERING_GROWTH)
 
 LEAST_ROWS = 20
 """Fewer rows do not show what a usual change is."""
@@ -28,12 +29,12 @@ class Faults:
     rounded: bool = False
     overdifferenced: bool = False
     stationary: bool = False
+    wandering_growth: bool = False
 
     @property
     def codes(self) -> tuple[str, ...]:
         """The codes of the doubts that these faults raise."""
-        found = (self.spikes, self.jumps, self.rounded, self.overdifferenced, self.stationary)
-        return tuple(code for code, fault in zip(ALL_CHECKS, found, strict=True) if fault)
+        return tuple(code for code, fault in zip(ALL_CHECKS, astuple(self), strict=True) if fault)
 
 
 def check_column(
@@ -85,4 +86,5 @@ def check_column(
         rounded=ROUNDED in codes and rounded,
         overdifferenced=OVERDIFFERENCED in codes and noisy and not (rounded or stationary),
         stationary=STATIONARY in codes and stationary,
+        wandering_growth=WANDERING_GROWTH in codes and persistence.growth_wanders(repaired),
     )

@@ -1,4 +1,4 @@
-"""Ways in which one series returns by itself, and so passes for part of a relation."""
+"""Ways in which one series is no plain walk, and so passes for part of a relation."""
 
 from __future__ import annotations
 
@@ -13,6 +13,11 @@ HORIZON = 8
 LASTING_SHARE = 0.22
 """The variance ratio at the horizon is 1 for a walk, 0.3 for MA(-0.5) and 0.15 for MA(-0.8)."""
 REVERSAL_Z = -3.0
+
+GROWTH_HORIZON, GROWTH_SPANS = 36, 6
+"""Growth is judged over this many rows, or fewer, so that the sample holds this many spans."""
+WANDERING_RATIO = 6.0
+"""The variance ratio there is 1 for a walk, 3 for AR(0.5) changes, and often 10 for a CPI."""
 
 STILL_SHARE = 0.5
 """A walk is still in half its rows at a tick of 1.5 steps. Finer rounding does no harm."""
@@ -60,6 +65,15 @@ def is_overdifferenced(values: Floats) -> bool:
         return False
     products = changes[1:] * changes[:-1]
     return bool(products.sum() < REVERSAL_Z * math.sqrt(products @ products))
+
+
+def growth_wanders(values: Floats) -> bool:
+    """Tell whether the rate of growth itself stays high or low for long stretches."""
+    horizon, changes = min(GROWTH_HORIZON, len(values) // GROWTH_SPANS), np.diff(values)
+    over_horizon = values[horizon:] - values[:-horizon] - horizon * changes.mean()
+    is_straight = changes.std() <= 1e-9 * np.abs(changes).max()
+    ratio = 0.0 if is_straight else np.mean(over_horizon**2) / (horizon * changes.var())
+    return bool(ratio > WANDERING_RATIO)
 
 
 def has_slow_part(values: Floats, trend: bool) -> bool:

@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from comove.checks.column import ALL_CHECKS, JUMP, SPIKE, STATIONARY, Faults, check_column
+from comove.checks.column import (
+    ALL_CHECKS,
+    JUMP,
+    SPIKE,
+    STATIONARY,
+    WANDERING_GROWTH,
+    Faults,
+    check_column,
+)
 from comove.checks.persistence import follows
 from comove.checks.wording import Column, doubts_of, listed
 from comove.contract import Context, Doubt, Estimator, Floats, Outputs, PluginError, unknown_name
@@ -76,7 +84,7 @@ def checks_of(estimator: Estimator) -> tuple[str, ...]:
         return (SPIKE, JUMP)
     if needs.form == "log-levels" and needs.min_columns > 1:
         return ALL_CHECKS
-    return tuple(code for code in ALL_CHECKS if code != STATIONARY)
+    return tuple(code for code in ALL_CHECKS if code not in (STATIONARY, WANDERING_GROWTH))
 
 
 def check_data(
@@ -96,8 +104,8 @@ def check_data(
     ----------
     frame, out, context : those of the fit.
     codes : the checks to run, such as `ALL_CHECKS`.
-    rejects : whether the test rejected. If not, ``rounded`` and ``overdifferenced``, which only
-        explain a false rejection, raise no doubt.
+    rejects : whether the test rejected. If not, ``rounded``, ``overdifferenced`` and
+        ``wandering-growth``, which only explain a false rejection, raise no doubt.
     exempt : columns to leave alone, such as ``options.named_columns()``.
     trend : the relation has a trend, so a column that returns to a straight line is stationary.
     changes : the estimator is meant for changes, which the user's file may already hold.
@@ -138,7 +146,7 @@ def check_data(
         ):
             faults = found[column.name] = replace(faults, stationary=False)
         if not rejects:
-            faults = replace(faults, rounded=False, overdifferenced=False)
+            faults = replace(faults, rounded=False, overdifferenced=False, wandering_growth=False)
         doubts += doubts_of(column, faults, trend)
     for doubt in _bounded(doubts):
         out.doubt(doubt.code, doubt.message, doubt.variable, doubt.t)

@@ -8,7 +8,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from comove.checks import persistence
-from comove.checks.column import JUMP, OVERDIFFERENCED, ROUNDED, SPIKE, STATIONARY, Faults
+from comove.checks.column import (
+    JUMP,
+    OVERDIFFERENCED,
+    ROUNDED,
+    SPIKE,
+    STATIONARY,
+    WANDERING_GROWTH,
+    Faults,
+)
 from comove.contract import Doubt, Floats, row_name
 
 if TYPE_CHECKING:
@@ -73,6 +81,13 @@ def doubts_of(column: Column, faults: Faults, trend: bool) -> Iterator[Doubt]:
             f"related to nothing. {remedy}"
         )
         yield Doubt(STATIONARY, name, None, message)
+    if faults.wandering_growth:
+        message = (
+            f"The growth of '{name}' stays high or low for long stretches, as inflation does. The "
+            "series may be I(2), and the test is for I(1). Use it in real terms, or its changes; "
+            "if it compounds, its log (--transform)."
+        )
+        yield Doubt(WANDERING_GROWTH, name, None, message)
 
 
 def _events(column: Column, code: str, rows: Sequence[int]) -> Iterator[Doubt]:
