@@ -14,12 +14,29 @@ from comove.present.text import for_markdown
 from tools.pages import DOCS
 
 PAGE = DOCS / "reference.md"
-MODULES = ("comove", "comove.contract", "comove.checks", "comove.plotting", "comove.testing")
+MODULES = (
+    "comove",
+    "comove.contract",
+    "comove.checks",
+    "comove.plotting",
+    "comove.testing",
+    "comove.population",
+)
+_RETURNED = {
+    "comove.contract.sample": ("Sample",),
+    "comove.store.datasets": ("DatasetVersion",),
+    "comove.store.runs": ("Recipe",),
+    "comove.runs.study": ("Study",),
+    "comove.runs.screening": ("ExperimentSummary",),
+    "comove.runs.update": ("Update", "UpdatedRun"),
+    "comove.runs.verify": ("Verification",),
+}
 _HEAD = """\
 # Python reference
 
 All that users and plugin authors may import, made from the docstrings by `make docs`; `help` shows
-the same text. Each [estimator's page](methods.md) lists its options and outputs.
+the same text. Each [estimator's page](methods.md) lists its options and outputs. Examples
+assume `comove`, numpy as `np`, pandas as `pd`, and the names in the module that they describe.
 """
 _SECTION = re.compile(r"^(\w[\w ]*)\n-{3,}\n", re.MULTILINE)
 _FIELDS = ("Parameters", "Attributes", "Returns", "Raises")
@@ -39,6 +56,11 @@ def public(module_name: str) -> dict[str, Any]:
     return offered
 
 
+def returned() -> dict[str, Any]:
+    """Return the classes that users are handed, and need not import."""
+    return {n: getattr(import_module(home), n) for home, names in _RETURNED.items() for n in names}
+
+
 def members(owner: type) -> dict[str, Any]:
     """Return what a class defines, or inherits from bases that are not described apart."""
     described = [item for module in MODULES for item in public(module).values()]
@@ -50,7 +72,8 @@ def members(owner: type) -> dict[str, Any]:
     return found
 
 
-def _is_described(item: Any) -> bool:
+def is_described(item: Any) -> bool:
+    """Tell a function or class from a constant or a type's alias."""
     return inspect.isclass(item) or inspect.isfunction(getattr(item, "py_func", item))
 
 
@@ -117,7 +140,7 @@ def _numerics() -> Iterator[str]:
         yield "\n".join(
             f"- `{_signature(name, item)}`: {_first_line(item)}".removesuffix(": ")
             for name, item in public(found.name).items()
-            if _is_described(item)
+            if is_described(item)
         )
 
 
@@ -134,7 +157,7 @@ def page() -> str:
         items = public(module_name)
         blocks += [f"## `{module_name}`", *_body(import_module(module_name))]
         others = [
-            name for name, item in items.items() if item in described or not _is_described(item)
+            name for name, item in items.items() if item in described or not is_described(item)
         ]
         if others:
             blocks.append(textwrap.fill("Also: " + ", ".join(f"`{n}`" for n in others) + ".", 100))
@@ -142,4 +165,7 @@ def page() -> str:
             if name not in others:
                 described.append(item)
                 blocks += _entry(name, item)
+    blocks.append("## What results and catalogs hand back")
+    for name, item in returned().items():
+        blocks += _entry(name, item)
     return "\n\n".join(filter(None, [*blocks, *_numerics()])) + "\n"

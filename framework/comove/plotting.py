@@ -32,6 +32,7 @@ from comove.contract.records import Curve, Series, Surface
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart, without its pale yellow.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY_BLUE, BLACK = COLORS
 GREY = "#555555"
 COLOR_MAP = "viridis"
 WIDTH = 9.0
@@ -62,13 +63,36 @@ STYLE: dict[str, Any] = {
 
 
 def panels(figure: Figure, count: int, height: float = 2.2) -> list[Axes]:
-    """Stack ``count`` panels on one time axis, and size the figure for them."""
+    """Stack panels on one time axis, size the figure for them, and return them.
+
+    Parameters
+    ----------
+    figure : the empty one that a figure function gets.
+    count : the number of panels.
+    height : of each, in inches.
+
+    Examples
+    --------
+    >>> top, bottom = panels(Figure(), 2)
+    """
     figure.set_size_inches(WIDTH, 0.8 + height * count)
     return list(figure.subplots(count, 1, sharex=True, squeeze=False)[:, 0])
 
 
 def time_axis(axes: Axes, result: Result) -> None:
-    """Label the horizontal axis with dates, or as row numbers for undated data."""
+    """Label the horizontal axis with dates, or as row numbers for undated data.
+
+    Parameters
+    ----------
+    axes, result : a panel that you have drawn yourself, and the Result that it shows.
+
+    Examples
+    --------
+    >>> (axes,) = panels(Figure(), 1)
+    >>> time_axis(axes, comove.fit("johansen", "crude", bootstrap=0))
+    >>> axes.get_xlabel()
+    'Date'
+    """
     if result.sample.time is not None:
         is_narrow = axes.get_position().width < 0.5
         locator = mdates.AutoDateLocator(minticks=3, maxticks=7 if is_narrow else 11)
@@ -90,9 +114,22 @@ def draw_series(
     bands: bool = True,
     **line: Any,
 ) -> None:
-    """Draw the paths called ``name``, or those of them with these ``labels``, and their bands.
+    """Draw paths over time.
 
-    Other keywords go to ``Axes.plot``; ``label`` replaces the paths' own in the legend.
+    Parameters
+    ----------
+    axes, result : the panel, and the Result that holds the paths.
+    name, labels : the output, and those of its labels to draw; by default all.
+    title, ylabel : of the panel. The second is the output's name by default.
+    bands : shade each path's band, if it has one.
+    **line : for ``Axes.plot``. ``label`` replaces the paths' own in the legend.
+
+    Examples
+    --------
+    >>> (axes,) = panels(Figure(), 1)
+    >>> draw_series(axes, comove.fit("johansen", "crude", bootstrap=0), "spread", color=GREY)
+    >>> axes.get_ylabel()
+    'spread'
     """
     paths = [
         path
@@ -116,7 +153,21 @@ def draw_curves(
     bands: bool = True,
     **line: Any,
 ) -> None:
-    """Draw the curves called ``name``, as `draw_series` draws paths, over their own axis."""
+    """Draw curves over their own axis, such as a horizon.
+
+    Parameters
+    ----------
+    axes, result, name, labels, title, ylabel, bands, **line : as for `draw_series`.
+    sublabels : those to draw; by default all.
+
+    Examples
+    --------
+    >>> out, (axes,) = comove.Outputs(), panels(Figure(), 1)
+    >>> out.curve("decay", [0.5, 0.25, 0.125], x=1, axis="lag")
+    >>> draw_curves(axes, out.result("fades"), "decay")
+    >>> axes.get_xlabel()
+    'lag'
+    """
     curves = [
         curve
         for curve in result.records.curves
@@ -156,23 +207,68 @@ def _name_panel(axes: Axes, name: str, title: str | None, ylabel: str | None) ->
 
 
 def draw_level(axes: Axes, value: float, label: str = "", linestyle: str = "--") -> None:
-    """Draw a horizontal reference line, such as a threshold."""
+    """Draw a horizontal reference line, such as a threshold.
+
+    Parameters
+    ----------
+    axes : the panel.
+    value : the line's height. If it is not finite, nothing is drawn.
+    label, linestyle : its name in the legend, and its style in matplotlib's terms.
+
+    Examples
+    --------
+    >>> (axes,) = panels(Figure(), 1)
+    >>> draw_level(axes, -3.4, "5% critical value")
+    >>> len(axes.lines)
+    1
+    """
     if np.isfinite(value):
         axes.axhline(value, color=GREY, linestyle=linestyle, linewidth=0.9, label=label)
 
 
 def shade_episodes(axes: Axes, result: Result, name: str | None = None, label: str = "") -> None:
-    """Shade the episodes called ``name``, or all of them."""
+    """Shade the stretches of time that episodes cover.
+
+    Parameters
+    ----------
+    axes, result : the panel, and the Result that holds the episodes.
+    name : the output; by default, all episodes.
+    label : their name in the legend.
+
+    Examples
+    --------
+    >>> out, (axes,) = comove.Outputs(), panels(Figure(), 1)
+    >>> out.episodes("boom", [False, True, True, False, True])
+    >>> shade_episodes(axes, out.result("booms"), "boom")
+    >>> len(axes.patches)
+    2
+    """
     episodes = [e for e in result.records.episodes if name in (None, e.name)]
     for number, episode in enumerate(episodes):
         first, last = result.sample.axis([episode.first_t, episode.last_t])
-        axes.axvspan(first, last, color=COLORS[4], alpha=0.25, label="" if number else label)
+        axes.axvspan(first, last, color=ORANGE, alpha=0.25, label="" if number else label)
 
 
 def draw_surface(
     axes: Axes, result: Result, surface: Surface, limits: tuple[float, float] | None = None
 ) -> None:
-    """Draw a heat map on a log period axis, outline what passes the threshold, veil the rest."""
+    """Draw a heat map on a log period axis, outline what passes the threshold, veil the rest.
+
+    Parameters
+    ----------
+    axes, result : the panel, and the Result that holds the surface.
+    surface : one of ``result.records.surfaces``.
+    limits : the values at the two ends of the colour scale; by default, the data's.
+
+    Examples
+    --------
+    >>> out, (axes,) = comove.Outputs(), panels(Figure(), 1)
+    >>> out.surface("power", np.eye(3), period=[4, 8, 16])
+    >>> result = out.result("cycles")
+    >>> draw_surface(axes, result, result.records.surfaces[0], limits=(0, 1))
+    >>> axes.get_ylabel()
+    'Period (rows)'
+    """
     # A page cannot show more columns than this, and a long sample's would take minutes to draw.
     most_columns = 2000
     kept = np.linspace(0, len(surface.t) - 1, min(len(surface.t), most_columns)).round().astype(int)
@@ -208,7 +304,21 @@ def draw_surface(
 
 
 def legend(axes: Axes, limit: int = 10) -> None:
-    """Put a legend to the right of the panel, if anything in it has a label."""
+    """Put a legend to the right of the panel, if anything in it has a label.
+
+    Parameters
+    ----------
+    axes : the panel.
+    limit : the most entries to show.
+
+    Examples
+    --------
+    >>> (axes,) = panels(Figure(), 1)
+    >>> draw_level(axes, 0.0, "zero")
+    >>> legend(axes)
+    >>> [text.get_text() for text in axes.get_legend().get_texts()]
+    ['zero']
+    """
     artists = [*axes.lines, *axes.patches, *axes.collections]
     # matplotlib calls unlabelled artists _child0, ...; a user's own "_name" must still show.
     unnamed = ("_child", "_nolegend_")

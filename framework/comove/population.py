@@ -31,7 +31,19 @@ _WARM_UP = 50
 
 
 class Member(NamedTuple):
-    """One sample: walks [rows, series] with shocks of about unit size, and its slices by factor."""
+    """One sample of the population.
+
+    Attributes
+    ----------
+    walks : [rows, series], with shocks of about unit size.
+    factors : the slice that it is in, by factor.
+
+    Examples
+    --------
+    >>> member = draw_member(np.random.default_rng(0), columns=(3, 3))
+    >>> member.factors["series"]
+    '3'
+    """
 
     walks: Floats
     factors: Mapping[str, str]
@@ -46,7 +58,16 @@ def draw_member(
 ) -> Member:
     """Draw monthly series that share no trend. Short samples are as likely as long ones, in logs.
 
-    With ``correlated``, half of the samples have shocks that correlate up to 0.8.
+    Parameters
+    ----------
+    rng : the source of every choice.
+    columns, rows : the least and the most of each.
+    correlated : half of the samples get shocks that correlate up to 0.8.
+
+    Examples
+    --------
+    >>> draw_member(np.random.default_rng(0), columns=(2, 2), rows=(100, 100)).walks.shape
+    (100, 2)
     """
     count = int(rng.integers(columns[0], columns[1] + 1))
     length = round(math.exp(rng.uniform(*np.log(rows))))
@@ -120,14 +141,36 @@ def _garch(noise: Floats, reaction: float, persistence: float) -> Floats:
 
 
 def monthly(values: Floats) -> pd.DataFrame:
-    """Date the rows of ``values`` by month, and name its columns x1, x2, ..."""
+    """Date the rows of ``values`` by month, and name its columns x1, x2, ...
+
+    Parameters
+    ----------
+    values : [rows, series].
+
+    Examples
+    --------
+    >>> frame = monthly(np.zeros((3, 2)))
+    >>> list(frame.columns), str(frame.index[-1].date())
+    (['x1', 'x2'], '1970-03-01')
+    """
     dates = np.arange("1970-01", len(values), dtype="datetime64[M]").astype("datetime64[s]")
     names = [f"x{position + 1}" for position in range(values.shape[1])]
     return pd.DataFrame(values, pd.DatetimeIndex(dates), names)
 
 
 def in_form(walks: Floats, form: str, positive: bool = False) -> Floats:
-    """Turn unit walks into what an estimator `Needs`: prices near 100 that move 4% a row."""
+    """Turn unit walks into what an estimator `Needs`: prices near 100 that move 4% a row.
+
+    Parameters
+    ----------
+    walks : [rows, series].
+    form, positive : those of its `Needs`.
+
+    Examples
+    --------
+    >>> in_form(np.array([[0.0], [1.0]]), "levels").round().tolist()
+    [[100.0], [104.0]]
+    """
     logs = math.log(100) + 0.04 * walks
     if form == "differences":
         return np.diff(logs, axis=0)
@@ -137,7 +180,17 @@ def in_form(walks: Floats, form: str, positive: bool = False) -> Floats:
 def slices(
     outcomes: Iterable[tuple[Mapping[str, str], bool]],
 ) -> dict[str, tuple[int, int]]:
-    """Count (rejections, samples) in each slice, from each sample's factors and verdict."""
+    """Count (rejections, samples) in each slice.
+
+    Parameters
+    ----------
+    outcomes : each sample's factors, and whether the test rejected.
+
+    Examples
+    --------
+    >>> slices([({"series": "2"}, True), ({"series": "2"}, False), ({"series": "3"}, False)])
+    {'series: 2': (1, 2), 'series: 3': (0, 1)}
+    """
     samples: Counter[str] = Counter()
     rejections: Counter[str] = Counter()
     for factors, rejected in outcomes:
@@ -148,6 +201,16 @@ def slices(
 
 
 def worst_slice(counts: Mapping[str, tuple[int, int]]) -> tuple[str, float] | None:
-    """Return the slice that rejects most, and its rate, among those large enough to judge."""
+    """Return the slice that rejects most, and its rate, among those large enough to judge.
+
+    Parameters
+    ----------
+    counts : what `slices` returns.
+
+    Examples
+    --------
+    >>> worst_slice({"series: 2": (20, 400), "series: 7": (3, 10)})
+    ('series: 2', 0.05)
+    """
     rates = {name: hits / size for name, (hits, size) in counts.items() if size >= LEAST_SLICE}
     return max(rates.items(), key=lambda item: item[1], default=None)

@@ -35,8 +35,12 @@ class Registry:
 
     Examples
     --------
-    >>> Registry.installed().estimator("johansen").topic
-    'long-run'
+    >>> registry = Registry.installed()
+    >>> johansen = registry.estimator("johansen")
+    >>> johansen.topic, registry.is_installed(johansen), registry.resolve("johansen") is johansen
+    ('long-run', True, True)
+    >>> registry.example("crude").load().shape, callable(registry.figure("johansen"))
+    ((393, 2), True)
     """
 
     def __init__(self) -> None:
@@ -56,9 +60,23 @@ class Registry:
         return registry
 
     def register(self, plugin: object, name: str | None = None) -> None:
-        """Add a module or object that implements the hooks, or an estimator or its class.
+        """Add a plugin or an estimator. Registering it again, after an edit, replaces it.
 
-        Registering it again, after an edit, replaces it.
+        Parameters
+        ----------
+        plugin : a module or object that implements the hooks, or an estimator or its class.
+        name : what messages call the plugin; by default, its own name.
+
+        Examples
+        --------
+        >>> class Nothing(Estimator):
+        ...     name = "nothing"
+        ...     def fit(self, frame, options, context):
+        ...         return comove.Outputs().result("not tested")
+        >>> registry = Registry()
+        >>> registry.register(Nothing)
+        >>> list(registry.estimators)
+        ['nothing']
         """
         if isinstance(plugin, Estimator) or (
             isinstance(plugin, type) and issubclass(plugin, Estimator)
@@ -105,13 +123,23 @@ class Registry:
         return [*self._failures.values(), *clashes]
 
     def estimator(self, name: str) -> Estimator:
-        """Return one estimator, or say why there is none of that name."""
+        """Return one estimator, or say why there is none of that name.
+
+        Parameters
+        ----------
+        name : such as "johansen".
+        """
         if name not in self._estimators.claims and name in self._failures:
             raise PluginError(self._failures[name])
         return self._estimators.get(name)
 
     def resolve(self, given: EstimatorLike) -> Estimator:
-        """Return the estimator of this name, or the one given, which is then registered."""
+        """Return the estimator of this name, or the one given, which is then registered.
+
+        Parameters
+        ----------
+        given : a name, or an Estimator or its class.
+        """
         if isinstance(given, str):
             return self.estimator(given)
         estimator = as_estimator(given)
@@ -130,13 +158,28 @@ class Registry:
         return estimator
 
     def is_installed(self, estimator: Estimator) -> bool:
-        """Tell whether another process would find this estimator, and all that it uses."""
+        """Tell whether another process would find this estimator, and all that it uses.
+
+        Parameters
+        ----------
+        estimator : one of this registry's.
+        """
         return all(map(self._has_entry_point, [estimator, *self._used_by(estimator)]))
 
     def version_of(self, estimator: Estimator) -> str:
         """Return the version that a run records, such as "2+johansen=3" or "1+source=5f0c...".
 
         It joins on the versions of those that it uses, and a hash of any that are not installed.
+
+        Parameters
+        ----------
+        estimator : one of this registry's.
+
+        Examples
+        --------
+        >>> registry = Registry.installed()
+        >>> registry.version_of(registry.estimator("hedge"))
+        '1'
         """
         used = sorted(self._used_by(estimator), key=lambda each: each.name)
         parts = [estimator.version, *(f"{each.name}={each.version}" for each in used)]
@@ -167,11 +210,21 @@ class Registry:
         return list(found.values())
 
     def example(self, name: str) -> Example:
-        """Return one example dataset."""
+        """Return one example dataset.
+
+        Parameters
+        ----------
+        name : such as "crude".
+        """
         return self._examples.get(name)
 
     def figure(self, estimator: str) -> FigureFunction | None:
-        """Return the figure that an estimator's own plugin, or else another, supplies for it."""
+        """Return the figure that an estimator's own plugin, or else another, supplies for it.
+
+        Parameters
+        ----------
+        estimator : its name.
+        """
         owners = [plugin for plugin, _ in self._estimators.claims.get(estimator, [])]
         offers = self._manager.hook.register_figures.get_hookimpls()
         for offer in sorted(offers, key=lambda offer: offer.plugin_name not in owners):

@@ -901,11 +901,25 @@ class Catalog(catalog.Catalog):
     ) -> Run:
         """Run an estimator and store the result, or return the identical run that is stored.
 
-        A failure is stored, and then raised. The other arguments are those of `comove.fit`.
+        A failure is stored, and then raised.
 
         Parameters
         ----------
         estimator : a name, or an Estimator or its class, which then joins ``registry``.
         dataset : a registered name, with ``@2`` for one version; an example's name; or a path.
+        columns, start, end, transform, close_gaps, seed, jobs : as for `comove.fit`.
         force : compute even if this run is stored.
+        options, **keywords : the estimator's options, as a mapping or one by one.
+
+        Returns
+        -------
+        Run : its number and verdict. `result` gives its outputs.
+
+        Examples
+        --------
+        >>> with comove.Catalog("research.sqlite") as catalog:
+        ...     first = catalog.run("johansen", "crude", transform="log", bootstrap=19)
+        ...     again = catalog.run("johansen", "crude", transform="log", bootstrap=19)
+        >>> first.verdict, again.reused
+        ('cointegration (rank 1)', True)
         """

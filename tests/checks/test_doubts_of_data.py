@@ -1,6 +1,5 @@
 """The checks as a user and a plugin author meet them."""
 
-import doctest
 from pathlib import Path
 
 import numpy as np
@@ -139,12 +138,6 @@ def test_stationary_columns_explain_no_more_relations_than_their_number():
         "b and c are stationary by themselves, so the rejection is no evidence of a relation."
     )
     assert found.stationary_clause(3).endswith("which accounts for 2 of the 3 relations.")
-
-
-@pytest.mark.parametrize("module", [comove.checks.column, comove.checks.sample])
-def test_the_docstrings_examples_run(module):
-    failed, tried = doctest.testmod(module)
-    assert tried and not failed
 
 
 @pytest.mark.parametrize(

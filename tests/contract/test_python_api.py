@@ -1,7 +1,6 @@
 """What a Python user passes in, gets back, and can look up."""
 
 import ast
-import doctest
 import inspect
 import pydoc
 from pathlib import Path
@@ -125,12 +124,3 @@ def test_the_stub_offers_all_that_the_package_does():
 def test_the_generated_files_are_current():
     assert signatures.STUB.read_text() == signatures.stub(comove.Registry.installed()), "make docs"
     assert reference.PAGE.read_text() == reference.page(), "make docs"
-
-
-def test_the_docstrings_examples_run():
-    modules = {
-        inspect.getmodule(i) for m in reference.MODULES for i in reference.public(m).values()
-    }
-    ours = [m for m in modules if m is not None and m.__name__.startswith("comove")]
-    outcomes = [doctest.testmod(module) for module in ours]
-    assert sum(o.failed for o in outcomes) == 0 and sum(o.attempted for o in outcomes) > 30

@@ -34,9 +34,8 @@ class Catalog(WithRuns):
 
     Examples
     --------
-    >>> import comove
     >>> with comove.Catalog("research.sqlite") as catalog:
-    ...     run = catalog.run("johansen", "crude", transform="log", bootstrap=99)
+    ...     run = catalog.run("johansen", "crude", transform="log", bootstrap=19)
     ...     catalog.sql("select estimator, n_rows from runs").to_numpy().tolist()
     [['johansen', 393]]
     """
@@ -58,8 +57,25 @@ class Catalog(WithRuns):
     ) -> study.Study:
         """Run every estimator that applies, or only these ``estimators``.
 
-        The keywords that choose the sample and the seed are those of `comove.fit`. Each of
-        ``options``, such as ``bootstrap``, goes to the estimators that have it.
+        Parameters
+        ----------
+        dataset : a registered name, an example's name, or a path.
+        estimators : names, or Estimators or their classes.
+        columns, start, end, transform, close_gaps, seed : as for `comove.fit`. Without a transform,
+            each estimator gets the form of data that it needs.
+        jobs : the cores to use.
+        **options : each, such as ``bootstrap``, goes to the estimators that have it.
+
+        Returns
+        -------
+        Study : what it chose, ran and skipped. A run that fails is listed, and the others go on.
+
+        Examples
+        --------
+        >>> with comove.Catalog("research.sqlite") as catalog:
+        ...     study = catalog.study("crude", estimators=["johansen"], bootstrap=19)
+        ...     [catalog.get_run(run_id).verdict for run_id in study.run_ids]
+        ['cointegration (rank 1)']
         """
         plan, outline = study.plan_study(
             self.locate(dataset),
@@ -94,10 +110,27 @@ class Catalog(WithRuns):
 
         Parameters
         ----------
+        file : the experiment's TOML file; see docs/experiments.md.
+        jobs : the cores to use.
         scheduler : the address of a Dask cluster to compute on.
         force : compute stored runs again.
         data_folder : where its data files are; by default, beside it.
         estimators : those that it names and that are not installed.
+
+        Returns
+        -------
+        ExperimentSummary : its runs, sorted by p-value and adjusted for their number.
+
+        Examples
+        --------
+        >>> with open("lags.toml", "w") as file:
+        ...     print("[[runs]]", file=file)
+        ...     print("estimator = 'johansen'", file=file)
+        ...     print("dataset = 'crude'", file=file)
+        ...     print("grid = { lags = [1, 2], bootstrap = [19] }", file=file)
+        >>> with comove.Catalog("research.sqlite") as catalog:
+        ...     catalog.experiment("lags.toml").computed, catalog.experiment("lags.toml").reused
+        (2, 2)
         """
         for estimator in estimators:
             self.registry.resolve(estimator)
@@ -120,10 +153,10 @@ class Catalog(WithRuns):
 
         Examples
         --------
-        >>> with Catalog("daily.sqlite") as catalog:
+        >>> with comove.Catalog("daily.sqlite") as catalog:
         ...     prices = catalog.dataset("crude")
         ...     first = catalog.add_dataset("oil", prices[:-1])
-        ...     run = catalog.run("engle-granger", "oil", bootstrap=0)
+        ...     run = catalog.run("johansen", "oil", bootstrap=0)
         ...     second = catalog.add_dataset("oil", prices[-1:], append=True)
         ...     [(each.status, each.verdict_changed) for each in catalog.update("oil").runs]
         [('computed', False)]

@@ -50,30 +50,88 @@ class WithDatasets:
         return f"Catalog({self.database.label!r})"
 
     def close(self) -> None:
-        """Release the database."""
+        """Release the database. A ``with`` block does this at its end.
+
+        Examples
+        --------
+        >>> catalog = comove.Catalog("research.sqlite")
+        >>> catalog.close()
+        """
         self.database.close()
 
     def add_dataset(
         self, name: str, data: Any, /, *, append: bool = False, **settings: Any
     ) -> DatasetVersion:
-        """Register what `comove.fit` takes; changed data under one name make a new version.
+        """Register data. Changed data under one name make a new version.
 
-        With ``append``, the new version is the latest one and then these rows. ``settings`` are
-        the flags of ``comove data add``, with underscores.
+        Parameters
+        ----------
+        name : what runs will call it.
+        data : a frame, an array, or the path of one file or several.
+        append : the new version is the latest one, and then these rows.
+        **settings : the flags of ``comove data add``, with underscores.
+
+        Returns
+        -------
+        DatasetVersion : the new version, or the stored one that holds the same data.
+
+        Examples
+        --------
+        >>> with comove.Catalog("research.sqlite") as catalog:
+        ...     yearly = catalog.add_dataset("oil", catalog.dataset("crude"), frequency="annual")
+        >>> yearly.reference, yearly.frequency
+        ('oil@1', 'annual')
         """
         dataset = data if isinstance(data, Dataset) else load_dataset(as_pandas(data), **settings)
         return self._register(Source.new(self.database, name, dataset, append=append))
 
     def dataset(self, name: Location) -> pd.DataFrame:
-        """Return a dataset's latest version, or the one that ``name@2`` selects."""
+        """Return a dataset as a frame of your own.
+
+        Parameters
+        ----------
+        name : a registered name, with ``@2`` for one version; an example's name; or a path.
+
+        Examples
+        --------
+        >>> list(comove.Catalog("research.sqlite").dataset("crude").columns)
+        ['Brent', 'WTI']
+        """
         return self.locate(name).load().frame.copy()
 
     def locate(self, reference: Location) -> Source:
-        """Find a registered dataset, an example or a file, and store nothing."""
+        """Find a registered dataset, an example or a file, and store nothing.
+
+        Parameters
+        ----------
+        reference : what `dataset` takes.
+
+        Examples
+        --------
+        >>> list(comove.Catalog("research.sqlite").locate("crude").columns)
+        ['Brent', 'WTI']
+        """
         return Source.locate(self.database, self.registry, reference)
 
     def remove_dataset(self, name: str, *, with_runs: bool = False) -> int:
-        """Delete a dataset, or one version of it. Returns how many runs went with it."""
+        """Delete a dataset, or one version of it.
+
+        Parameters
+        ----------
+        name : a registered name, with ``@2`` for one version.
+        with_runs : delete the runs that use it too. Without this, such a dataset is refused.
+
+        Returns
+        -------
+        The number of runs that went with it.
+
+        Examples
+        --------
+        >>> with comove.Catalog("research.sqlite") as catalog:
+        ...     run = catalog.run("johansen", "crude", bootstrap=0)
+        ...     catalog.remove_dataset("crude", with_runs=True)
+        1
+        """
         self.runs_using(name)  # Refuses an unknown name before a write could create the catalog.
         with self.database.writing() as connection:
             versions = datasets.require(connection, name)
@@ -87,12 +145,38 @@ class WithDatasets:
         return count
 
     def runs_using(self, name: str) -> int:
-        """Count the runs on a registered dataset."""
+        """Count the runs on a registered dataset.
+
+        Parameters
+        ----------
+        name : a registered name, with ``@2`` for one version.
+
+        Examples
+        --------
+        >>> with comove.Catalog("research.sqlite") as catalog:
+        ...     run = catalog.run("johansen", "crude", bootstrap=0)
+        ...     catalog.runs_using("crude")
+        1
+        """
         with self.database.reading() as connection:
             return datasets.count_runs(connection, datasets.require(connection, name))
 
     def sql(self, query: str, parameters: Mapping[str, Any] | None = None) -> pd.DataFrame:
-        """Run a read-only query; ``parameters`` fill its ``:name`` placeholders."""
+        """Run a read-only query on the views, and return its rows.
+
+        Parameters
+        ----------
+        query : one statement; docs/sql.md lists the views.
+        parameters : the value of each ``:name`` placeholder.
+
+        Examples
+        --------
+        >>> with comove.Catalog("research.sqlite") as catalog:
+        ...     run = catalog.run("johansen", "crude", bootstrap=0)
+        ...     found = catalog.sql("select label from tests where name = :n", {"n": "trace"})
+        >>> sorted(found["label"])
+        ['0', '1']
+        """
         with self.database.query(query, parameters or {}) as answer:
             return pd.DataFrame(list(answer.rows), columns=answer.columns)
 

@@ -46,13 +46,27 @@ class WithRuns(WithDatasets):
     ) -> Run:
         """Run an estimator and store the result, or return the identical run that is stored.
 
-        A failure is stored, and then raised. The other arguments are those of `comove.fit`.
+        A failure is stored, and then raised.
 
         Parameters
         ----------
         estimator : a name, or an Estimator or its class, which then joins ``registry``.
         dataset : a registered name, with ``@2`` for one version; an example's name; or a path.
+        columns, start, end, transform, close_gaps, seed, jobs : as for `comove.fit`.
         force : compute even if this run is stored.
+        options, **keywords : the estimator's options, as a mapping or one by one.
+
+        Returns
+        -------
+        Run : its number and verdict. `result` gives its outputs.
+
+        Examples
+        --------
+        >>> with comove.Catalog("research.sqlite") as catalog:
+        ...     first = catalog.run("johansen", "crude", transform="log", bootstrap=19)
+        ...     again = catalog.run("johansen", "crude", transform="log", bootstrap=19)
+        >>> first.verdict, again.reused
+        ('cointegration (rank 1)', True)
         """
         method, source = self.registry.resolve(estimator), self.locate(dataset)
         keywords |= {"options": options, "close_gaps": close_gaps}
@@ -85,23 +99,75 @@ class WithRuns(WithDatasets):
             return replace(runs.get(connection, run_id), fresh_result=result)
 
     def get_run(self, run_id: int | Run) -> Run:
-        """Describe a stored run."""
+        """Describe a stored run, without reading its outputs.
+
+        Parameters
+        ----------
+        run_id : its number, or the Run.
+
+        Examples
+        --------
+        >>> with comove.Catalog("research.sqlite") as catalog:
+        ...     run = catalog.run("johansen", "crude", bootstrap=0)
+        ...     catalog.get_run(run.id).status
+        'done'
+        """
         with self.database.reading() as connection:
             return runs.get(connection, _number(run_id))
 
     def result(self, run_id: int | Run) -> FittedResult:
-        """Return a run's Result, equal to the one that was stored."""
+        """Return a run's Result, equal to the one that was stored.
+
+        Parameters
+        ----------
+        run_id : its number, or the Run.
+
+        Examples
+        --------
+        >>> with comove.Catalog("research.sqlite") as catalog:
+        ...     run = catalog.run("johansen", "crude", bootstrap=0)
+        ...     catalog.result(run) == comove.fit("johansen", "crude", bootstrap=0)
+        True
+        """
         with self.database.reading() as connection:
             return FittedResult.of(runs.read_result(connection, _number(run_id)), self.registry)
 
     def remove_runs(self, run_ids: Iterable[int]) -> None:
-        """Delete runs with all their outputs."""
+        """Delete runs with all their outputs. Their numbers are never used again.
+
+        Parameters
+        ----------
+        run_ids : their numbers. If one does not exist, none is deleted.
+
+        Examples
+        --------
+        >>> with comove.Catalog("research.sqlite") as catalog:
+        ...     catalog.remove_runs([catalog.run("johansen", "crude", bootstrap=0).id])
+        ...     catalog.runs_using("crude")
+        0
+        """
         ids = [self.get_run(run_id).id for run_id in run_ids]
         with self.database.writing() as connection:
             runs.remove(connection, ids)
 
     def verify(self, run_id: int, *, jobs: int = 1) -> verify.Verification:
-        """Compute a stored run again from its stored data, options and seed, and compare."""
+        """Compute a stored run again from its stored data, options and seed, and compare.
+
+        Parameters
+        ----------
+        run_id : its number.
+        jobs : the cores to use.
+
+        Returns
+        -------
+        Verification : its ``differences`` are empty if the run was reproduced.
+
+        Examples
+        --------
+        >>> with comove.Catalog("research.sqlite") as catalog:
+        ...     catalog.verify(catalog.run("johansen", "crude", bootstrap=19).id).identical
+        True
+        """
         run, stored = self.get_run(run_id), self.result(run_id)
         with self.database.reading() as connection:
             data = datasets.load(connection, run.dataset)
@@ -110,7 +176,21 @@ class WithRuns(WithDatasets):
     def report(
         self, run_ids: Iterable[int], path: Location, *, title: str = "", notes: Iterable[str] = ()
     ) -> None:
-        """Write one self-contained HTML report of these runs."""
+        """Write one self-contained HTML report of these runs.
+
+        Parameters
+        ----------
+        run_ids : their numbers, in the order of the sections.
+        path : the HTML file to write.
+        title : its heading.
+        notes : remarks to print near the top.
+
+        Examples
+        --------
+        >>> with comove.Catalog("research.sqlite") as catalog:
+        ...     run = catalog.run("johansen", "crude", bootstrap=0)
+        ...     catalog.report([run.id], "oil.html", title="Brent and WTI")
+        """
         from comove.present.html import check_report_path, report_html
 
         check_report_path(Path(path))

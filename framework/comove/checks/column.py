@@ -22,7 +22,21 @@ LEAST_ROWS = 20
 
 @dataclass(frozen=True)
 class Faults:
-    """What the checks found in one column. A jump's row is the first at the new level."""
+    """What the checks found in one column.
+
+    Attributes
+    ----------
+    spikes : the rows at which it leaps and returns.
+    jumps : the first row at each new level.
+    rounded : it moves in so few steps that rounding looks like mean reversion.
+    overdifferenced : its changes undo each other, as under noise around a walk.
+    stationary : it returns to its mean by itself.
+
+    Examples
+    --------
+    >>> Faults(spikes=(50,), stationary=True).codes
+    ('spike', 'stationary-column')
+    """
 
     spikes: tuple[int, ...] = ()
     jumps: tuple[int, ...] = ()

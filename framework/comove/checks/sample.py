@@ -32,7 +32,11 @@ RESTLESS = 0.7
 
 @dataclass(frozen=True)
 class Findings:
-    """What `check_data` found. ``faults`` has the `Faults` of each column that it checked.
+    """What `check_data` found.
+
+    Attributes
+    ----------
+    faults : the `Faults` of each column that it checked.
 
     Examples
     --------
@@ -53,8 +57,11 @@ class Findings:
     def explains(self, rank: int = 1, among: Collection[str] | None = None) -> bool:
         """Tell whether stationary columns account for all the ``rank`` relations that were found.
 
-        A test of one regression passes its dependent column as ``among``: a stationary regressor
-        cannot make the residuals stationary.
+        Parameters
+        ----------
+        rank : the number of relations.
+        among : the columns that count; by default all. A test of one regression passes its
+            dependent column: a stationary regressor cannot make the residuals stationary.
         """
         return 0 < rank <= len(self._stationary_among(among))
 
@@ -62,6 +69,10 @@ class Findings:
         """Return a sentence for the conclusion; "" if the rank is 0 or no column is stationary.
 
         Where `explains` is true, it replaces the claim of a relation. Otherwise it follows it.
+
+        Parameters
+        ----------
+        rank, among : as for `explains`.
         """
         names = self._stationary_among(among)
         if not (names and rank):
@@ -76,7 +87,17 @@ class Findings:
 
 
 def checks_of(estimator: Estimator) -> tuple[str, ...]:
-    """Return the checks that an estimator declares, or else those that fit its ``needs``."""
+    """Return the checks that an estimator declares, or else those that fit its ``needs``.
+
+    Parameters
+    ----------
+    estimator : the one whose data are to be checked.
+
+    Examples
+    --------
+    >>> checks_of(comove.estimators()["wavelet"])
+    ('spike', 'jump')
+    """
     needs = estimator.needs
     if estimator.checks is not None:
         return tuple(estimator.checks)

@@ -45,7 +45,17 @@ class Column:
 
 
 def listed(items: Sequence[str]) -> str:
-    """Write "a, b and c", and count what a long list leaves out."""
+    """Write "a, b and c", and count what a long list leaves out.
+
+    Parameters
+    ----------
+    items : the words.
+
+    Examples
+    --------
+    >>> listed(["gold", "silver", "oil"])
+    'gold, silver and oil'
+    """
     if len(items) > MOST_LISTED:
         items = [*items[:MOST_LISTED], f"{len(items) - MOST_LISTED} more"]
     return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)

@@ -32,8 +32,16 @@ class Context:
     seed : the run's seed.
     jobs : threads that `map` uses.
     unit : what one row is, for messages: "month", "day", ... or "row".
+    on_progress : called with (step, done, total).
     transforms : what made each column: "none", "log", "diff" or "log-diff".
     first_values : each differenced column's value in the frame's first row, before its transform.
+    fitter : what `fit` calls. The framework sets it.
+
+    Examples
+    --------
+    >>> context = Context(seed=1, on_progress=print)
+    >>> context.progress("windows", 3, 10)
+    windows 3 10
     """
 
     seed: int = 0
@@ -50,6 +58,22 @@ class Context:
         It has this run's seed, unless ``seed=`` gives another. Its ``t`` counts from the row 0 of
         ``frame``, and its paths are on that frame's index. Its doubts and warnings are not passed
         on: repeat those that bear on your verdict.
+
+        Parameters
+        ----------
+        name : the other estimator's.
+        frame : its data, such as some of your frame's columns.
+        **options : its options.
+
+        Examples
+        --------
+        >>> class Rank(comove.Estimator):
+        ...     name, uses = "rank", ("johansen",)
+        ...     def fit(self, frame, options, context):
+        ...         johansen = context.fit("johansen", frame, bootstrap=19)
+        ...         return comove.Outputs().result(johansen.verdict)
+        >>> comove.fit(Rank, "crude", transform="log").verdict
+        'cointegration (rank 1)'
         """
         if self.fitter is None:
             raise PluginError("context.fit needs a context from comove: call comove.fit, not fit.")
@@ -57,6 +81,10 @@ class Context:
 
     def rng(self, *stream: str | int) -> np.random.Generator:
         """Return the generator of a named stream; the same name gives the same numbers.
+
+        Parameters
+        ----------
+        *stream : words and whole numbers, such as a step and its batch.
 
         Examples
         --------
@@ -68,7 +96,13 @@ class Context:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
     def progress(self, label: str, done: int, total: int) -> None:
-        """Report how far a step has come."""
+        """Report how far a step has come.
+
+        Parameters
+        ----------
+        label : the step's name.
+        done, total : its items so far, and in all.
+        """
         if self.on_progress is not None:
             self.on_progress(label, done, total)
 
@@ -79,6 +113,17 @@ class Context:
 
         Items run on threads, so only code that releases the GIL gains from more cores. Keep an
         item under a second: that is how soon Ctrl-C takes effect.
+
+        Parameters
+        ----------
+        function : takes one item.
+        items : the work.
+        label : the step's name on the progress bar.
+
+        Examples
+        --------
+        >>> Context(jobs=2).map(abs, [-1, 2, -3])
+        [1, 2, 3]
         """
         work = list(items)
         pool = ThreadPoolExecutor(self.jobs) if self.jobs > 1 and len(work) > 1 else None

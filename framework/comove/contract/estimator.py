@@ -26,6 +26,7 @@ class Needs:
 
     Attributes
     ----------
+    min_columns, max_columns, min_rows : a sample outside these is refused. None sets no limit.
     form : what a study gives it: logs of prices, the values as they are, or their changes.
     pairs : a study runs it on the first column against each other one.
     positive : a study skips it unless every value is above zero.
@@ -112,8 +113,17 @@ class Estimator(ABC):
     def fit(self, frame: pd.DataFrame, options: Any, context: Context) -> Result:
         """Estimate, and return what `Outputs.result` builds.
 
-        ``frame`` holds finite floats in columns that are not constant, oldest row first, under
-        a DatetimeIndex or, for undated data, row numbers. Count its rows from 0.
+        Parameters
+        ----------
+        frame : finite floats in columns that are not constant, oldest row first, under a
+            DatetimeIndex or, for undated data, row numbers. Count its rows from 0.
+        options : an instance of ``options_model``.
+        context : random numbers, progress and cores.
+
+        Raises
+        ------
+        DataError : the method cannot use these data.
+        EstimationError : it failed on sound data.
         """
 
     def tables(self, result: Result) -> Iterable[ReaderTable]:
@@ -125,7 +135,18 @@ class Estimator(ABC):
         return ()
 
     def simulate_null(self, rng: np.random.Generator, rows: int) -> pd.DataFrame:
-        """Draw a sample in which the headline null is true: by default, independent walks."""
+        """Draw a sample in which the headline null is true: by default, independent walks.
+
+        Parameters
+        ----------
+        rng : the source of its random numbers.
+        rows : its length.
+
+        Examples
+        --------
+        >>> comove.estimators()["johansen"].simulate_null(np.random.default_rng(0), 100).shape
+        (100, 2)
+        """
         import pandas as pd
 
         walks = 100 + rng.standard_normal((rows, self.needs.min_columns)).cumsum(axis=0)
@@ -136,17 +157,50 @@ class Estimator(ABC):
         return {}
 
     def tested_rows(self, index: pd.Index[Any], options: Any) -> pd.Index[Any]:
-        """Return the rows that its test rests on: all, unless some only train it."""
+        """Return the rows that its test rests on: all, unless some only train it.
+
+        Parameters
+        ----------
+        index, options : the frame's index, and the options of the fit.
+
+        Examples
+        --------
+        >>> hedge, index = comove.estimators()["hedge"], pd.RangeIndex(100)
+        >>> len(hedge.tested_rows(index, hedge.options_model(train_end="59")))
+        40
+        """
         return index
 
     def restored_options(self, version: str, stored: Result) -> Mapping[str, Any]:
-        """Return the options under which this version fits the model of a run of ``version``.
+        """Return the options under which this version fits the model of an earlier run.
 
-        `verify` asks this. Override it where a default has changed or an option is renamed, as in
-        ``{**stored.options, "slope": "published"}``. Options left out take their defaults.
+        `verify` asks this. Override it where a default has changed or an option is renamed.
+        Options that are left out take their defaults.
+
+        Parameters
+        ----------
+        version : the one that stored the run.
+        stored : its Result.
+
+        Examples
+        --------
+        >>> stored = comove.Result(options={"phi": 1.0})
+        >>> comove.estimators()["tv-single"].restored_options("1", stored)["regressors"]
+        'exogenous'
         """
         return stored.options
 
     def memory(self, rows: int, columns: int, options: Any) -> int:
-        """Estimate the bytes that a fit needs, so that too large a run is refused up front."""
+        """Estimate the bytes that a fit needs, so that too large a run is refused up front.
+
+        Parameters
+        ----------
+        rows, columns, options : the size of the frame, and the options of the fit.
+
+        Examples
+        --------
+        >>> class Pairwise(comove.Estimator):
+        ...     def memory(self, rows, columns, options):
+        ...         return 8 * rows * columns**2
+        """
         return 400 * rows * columns

@@ -24,7 +24,19 @@ FigureFunction = Callable[["Result", "Figure"], None]
 
 @dataclass(frozen=True)
 class Example:
-    """A dataset that can be used by name. ``load`` runs only when it is."""
+    """A dataset that can be used by name. A plugin's ``register_examples`` returns a list of them.
+
+    Attributes
+    ----------
+    name, description : as ``comove data examples`` lists them.
+    load : returns the frame. It runs only when the example is used.
+
+    Examples
+    --------
+    >>> steps = Example("steps", "A staircase", lambda: pd.DataFrame({"x": [1.0, 2.0, 3.0]}))
+    >>> len(steps.load())
+    3
+    """
 
     name: str
     description: str

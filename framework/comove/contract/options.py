@@ -63,7 +63,17 @@ class Options(BaseModel):
     )
 
     def named_columns(self) -> tuple[str, ...]:
-        """Columns that the options name, such as controls. They join the end of the frame."""
+        """Columns that the options name, such as controls. They join the end of the frame.
+
+        Examples
+        --------
+        >>> class Controlled(Options):
+        ...     controls: tuple[str, ...] = ()
+        ...     def named_columns(self):
+        ...         return self.controls
+        >>> Controlled.parse({"controls": "oil,gold"}).named_columns()
+        ('oil', 'gold')
+        """
         return ()
 
     @model_validator(mode="before")
@@ -79,7 +89,12 @@ class Options(BaseModel):
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:
-        """Validate users' values, and raise an `OptionError` in plain words."""
+        """Validate users' values, and raise an `OptionError` in plain words.
+
+        Parameters
+        ----------
+        given : values by option. Text is converted, and a name may have hyphens for underscores.
+        """
         values = {name.replace("-", "_"): value for name, value in given.items()}
         for name in values:
             if name not in cls.model_fields:
@@ -91,7 +106,20 @@ class Options(BaseModel):
 
 
 class BootstrapOptions(Options):
-    """Options of an estimator whose verdict comes from a bootstrap."""
+    """Options of an estimator whose verdict comes from a bootstrap.
+
+    Attributes
+    ----------
+    bootstrap : the number of draws; 0 leaves the verdict uncalibrated.
+    significance : the level of verdicts, ranks and critical values.
+
+    Examples
+    --------
+    >>> class Slow(BootstrapOptions):
+    ...     bootstrap: Draws = 199
+    >>> Slow()
+    Slow(bootstrap=199, significance=0.05)
+    """
 
     bootstrap: Draws = 999
     significance: float = Field(

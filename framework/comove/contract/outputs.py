@@ -59,7 +59,16 @@ class Outputs(PathOutputs):
         block: Label = "",
         std_error: ArrayLike = math.nan,
     ) -> None:
-        """Add a number, a word, a vector or a matrix. ``block`` is a lag or a sub-period."""
+        """Add a number, a word, a vector or a matrix.
+
+        Parameters
+        ----------
+        name : the output's.
+        value : with an axis for each list of labels.
+        label, sublabel : a matrix's rows and columns.
+        block : a lag or a sub-period, where one name has several matrices.
+        std_error : shaped like ``value``.
+        """
         if all(isinstance(one, float) for one in (value, std_error)) and (
             isinstance(label, str) and isinstance(sublabel, str)
         ):
@@ -88,7 +97,18 @@ class Outputs(PathOutputs):
         df: float = math.nan,
         draws: int = 0,
     ) -> None:
-        """Add a test. ``p_value`` is the one to trust, and defaults to ``p_asymptotic``."""
+        """Add a test.
+
+        Parameters
+        ----------
+        name, label, sublabel : the output's name, and what tells its tests apart, such as a rank.
+        hypothesis : the null, in words.
+        statistic, df : its value, and its degrees of freedom.
+        p_value : the one to trust; by default ``p_asymptotic``.
+        p_asymptotic : that of the published method.
+        critical_value : the one that agrees with ``p_value``.
+        draws : the bootstrap draws behind ``p_value``; 0 if it has none.
+        """
         trusted = p_asymptotic if p_value is None else p_value
         self._tests.append(
             HypothesisTest(
@@ -106,7 +126,19 @@ class Outputs(PathOutputs):
         )
 
     def warn(self, message: str) -> None:
-        """Remark on the result. What questions the verdict is a `doubt` instead."""
+        """Remark on the result. What questions the verdict is a `doubt` instead.
+
+        Parameters
+        ----------
+        message : a sentence. A repeat is dropped.
+
+        Examples
+        --------
+        >>> out = Outputs()
+        >>> out.warn("Only the first two columns are used.")
+        >>> out.result("related").remarks
+        ('Only the first two columns are used.',)
+        """
         if message not in self._warnings:
             self._warnings.append(message)
 
@@ -149,7 +181,17 @@ class Outputs(PathOutputs):
         finding: str = "",
         conclusion: str = "",
     ) -> Result:
-        """Finish. ``headline`` is the deciding test's name, or its (name, label)."""
+        """Finish, and return the Result.
+
+        Parameters
+        ----------
+        verdict : the answer in fixed words, which programs compare with text.
+        headline : the deciding test's name, or its (name, label).
+        published_verdict, published_rejects : what the textbook rule concludes.
+        finding : a few sentences that state the result, fit for a paper.
+        conclusion : a sentence or two for people, with names, dates and sizes; by default the
+            verdict.
+        """
         test = None if headline is None else self._find_test(headline)
         if test is not None and test.draws == 0:
             self.warn("The verdict is uncalibrated: no bootstrap was run for its test.")

@@ -41,10 +41,24 @@ class PathOutputs:
         upper: ArrayLike | None = None,
         causal: bool = False,
     ) -> None:
-        """Add paths, with time on the first axis. ``t`` is the first row, or lists every row.
+        """Add paths over time.
 
-        Without ``t``, a pandas index gives the rows, and other values start at row 0.
-        ``causal`` promises that no value uses a later row, estimated parameters included.
+        Parameters
+        ----------
+        name : the output's.
+        values : time on the first axis, and then an axis for each list of labels.
+        label, sublabel : such as the variables.
+        t : the first row, or every row. Without it, a pandas index gives the rows, and other values
+            start at row 0.
+        lower, upper : a band, shaped like ``values``.
+        causal : promises that no value uses a later row, estimated parameters included.
+
+        Examples
+        --------
+        >>> out = comove.Outputs()
+        >>> out.series("moving", [0.2, 0.4], t=11, causal=True)
+        >>> out.result("together").records.series[0].t.tolist()
+        [11, 12]
         """
         if t is None:
             t, values, (lower, upper) = by_rows(self._index, values, [lower, upper])
@@ -66,14 +80,21 @@ class PathOutputs:
         lower: ArrayLike | None = None,
         upper: ArrayLike | None = None,
     ) -> None:
-        """Add values over a number that is no date of the sample, with it on the first axis.
+        """Add values over a number that is no date of the sample, such as a horizon.
 
-        ``x`` is its first value, in steps of 1, or lists every value, rising. Without it, a pandas
-        index of numbers gives them, and other values start at 0. ``axis`` names the number.
+        Parameters
+        ----------
+        name : the output's.
+        values : that number on the first axis, and then an axis for each list of labels.
+        label, sublabel : such as the response and the shock.
+        x : its first value, in steps of 1, or every value, rising. Without it, a pandas index of
+            numbers gives them, and other values start at 0.
+        axis : the number's name.
+        lower, upper : a band, shaped like ``values``.
 
         Examples
         --------
-        >>> out = Outputs()
+        >>> out = comove.Outputs()
         >>> out.curve("decay", [0.5, 0.25, 0.125], x=1)
         >>> out.result("fades")["decay"].to_dict()
         {1: 0.5, 2: 0.25, 3: 0.125}
@@ -100,7 +121,24 @@ class PathOutputs:
         threshold: ArrayLike = math.nan,
         reliable: ArrayLike = True,
     ) -> None:
-        """Add a grid [period, time], with periods rising and one threshold for each."""
+        """Add values over time and period.
+
+        Parameters
+        ----------
+        name, label, sublabel : the output's.
+        values : a grid [period, time].
+        period : the length of each cycle in rows, rising.
+        t : as for `series`.
+        threshold : for each period, the value above which a point is significant.
+        reliable : a grid that is false where a value should not be read, as near the ends.
+
+        Examples
+        --------
+        >>> out = comove.Outputs()
+        >>> out.surface("power", np.ones((2, 50)), period=[4, 8], threshold=[0.7, 0.8])
+        >>> out.result("cycles").records.surfaces[0].value.shape
+        (2, 50)
+        """
         if t is None:
             t, values, (reliable,) = by_rows(self._index, values, [reliable], axis=1)
         grid = frozen(values)
@@ -120,7 +158,21 @@ class PathOutputs:
     def episodes(
         self, name: str, active: ArrayLike, label: Label = "", *, t: int | ArrayLike | None = None
     ) -> None:
-        """Add an episode for each unbroken stretch in which ``active`` is true."""
+        """Add an episode for each unbroken stretch in which ``active`` is true.
+
+        Parameters
+        ----------
+        name, label : the output's.
+        active : a flag for each row.
+        t : as for `series`.
+
+        Examples
+        --------
+        >>> out = comove.Outputs()
+        >>> out.episodes("boom", [False, True, True, False, True])
+        >>> [(each.first_t, each.last_t) for each in out.result("booms").records.episodes]
+        [(1, 2), (4, 4)]
+        """
         if t is None:
             t, active, _ = by_rows(self._index, active)
         self._episode_names[name] = None

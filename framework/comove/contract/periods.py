@@ -16,6 +16,11 @@ _PERIOD = re.compile(r"\d{4}(-?Q[1-4]|-\d\d?(-\d\d?([T ]\d\d:\d\d(:\d\d(\.\d+)?)
 def row_name(index: pd.Index[Any], position: int) -> str:
     """Name a row for a message: its date, or its number in undated data.
 
+    Parameters
+    ----------
+    index : the frame's.
+    position : the row, from 0.
+
     Examples
     --------
     >>> import pandas as pd
@@ -31,7 +36,11 @@ def row_name(index: pd.Index[Any], position: int) -> str:
 def rows_between(index: pd.Index[Any], start: str | None, end: str | None) -> slice:
     """Return the positions from the beginning of ``start`` to the close of ``end``.
 
-    For undated data both are row numbers. ``None`` leaves that side open.
+    Parameters
+    ----------
+    index : the frame's.
+    start, end : periods such as "1990" or "1990Q2"; row numbers, as text, for undated data. None
+        leaves that side open.
 
     Examples
     --------

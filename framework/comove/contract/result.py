@@ -36,15 +36,27 @@ class Result:
     Attributes
     ----------
     conclusion : a sentence or two that answer the question, for people; else the verdict.
-    verdict : the answer in fixed words, for programs; from the bootstrap when ``calibrated``.
+    verdict : the answer in fixed words, for programs.
+    calibrated : whether it comes from a bootstrap.
     doubts : reasons, found in these data, why the verdict may be wrong.
     warnings : the message of each doubt, and the ``remarks``.
     published_verdict, published_rejects : what the textbook rule concludes.
     headline, headline_label : the name and label of the deciding test.
     hypothesis, p_value : its null, and its p-value.
     finding : a few sentences that state the result, fit for a paper.
+    records : the outputs as they are stored. ``result[name]`` and the tidy frames are easier to
+        use.
+    episode_names : every kind of episode that was looked for, found or not.
     estimator, options, sample : filled in by the framework.
     checks_run : the checks of the data that the framework need not repeat. It is not stored.
+
+    Examples
+    --------
+    >>> result = comove.fit("johansen", "crude", transform="log", lags=1, bootstrap=19)
+    >>> result.verdict, result.rejects, "beta" in result.names()
+    ('cointegration (rank 1)', True, True)
+    >>> result["beta"].round(2).to_dict()
+    {'1': {'Brent': 1.0, 'WTI': -1.11}}
     """
 
     records: Records = field(default_factory=Records, repr=False)

@@ -27,13 +27,30 @@ from comove.store.runs import Recipe, Run
 
 @dataclass(frozen=True, kw_only=True)
 class UpdatedRun:
-    """A run on the latest data, beside the one before it. ``previous_`` is None if there is none.
+    """A run on the latest data, beside the one before it.
 
     Attributes
     ----------
-    status : "reused" if it was stored already; with "failed", see ``error``.
+    run_id, verdict, p_value, conclusion : those of the new run.
+    previous_run_id, previous_verdict, previous_p_value : those of the one before; None if there is
+        none.
+    estimator, variables : what both ran, and on which columns.
+    status, error : "computed"; "reused" if it was stored already; or "failed", with the reason.
+    verdict_changed : whether the two verdicts differ.
     new_doubts : the messages of the doubts that the earlier run did not have.
+    episodes : how its episodes have changed.
+    latest : the last values of its paths.
     notes : what, apart from new rows, may have caused a change.
+
+    Examples
+    --------
+    >>> with comove.Catalog("daily.sqlite") as catalog:
+    ...     first = catalog.add_dataset("oil", catalog.dataset("crude")[:-1])
+    ...     run = catalog.run("johansen", "oil", bootstrap=0)
+    ...     second = catalog.add_dataset("oil", catalog.dataset("crude"))
+    ...     (updated,) = catalog.update("oil").runs
+    >>> updated.previous_run_id, updated.run_id, updated.verdict_changed
+    (1, 2, False)
     """
 
     run_id: int
@@ -64,6 +81,14 @@ class Update:
     runs : one `UpdatedRun` for each request that reached the last row.
     ended_earlier : the ids of the runs that were left, as their period ends before it.
     skipped : why each run that can no longer be asked for was left.
+
+    Examples
+    --------
+    >>> with comove.Catalog("daily.sqlite") as catalog:
+    ...     run = catalog.run("johansen", "crude", bootstrap=0)
+    ...     update = catalog.update("crude")
+    >>> update.version, update.count("computed")
+    (1, 0)
     """
 
     dataset: str
@@ -74,7 +99,12 @@ class Update:
     skipped: tuple[str, ...]
 
     def count(self, status: str) -> int:
-        """Count the runs that were "computed", "reused" or "failed"."""
+        """Count the runs that ended in one way.
+
+        Parameters
+        ----------
+        status : "computed", "reused" or "failed".
+        """
         return sum(run.status == status for run in self.runs)
 
 

@@ -30,10 +30,17 @@ class Verification:
 
     Attributes
     ----------
+    run_id : the run's number.
     identical : the new result equals the stored one in every bit.
     differences : empty if the run was reproduced.
     notes : the versions that have changed.
     skipped : what was not compared, because the run comes from an earlier version.
+
+    Examples
+    --------
+    >>> with comove.Catalog("research.sqlite") as catalog:
+    ...     catalog.verify(catalog.run("johansen", "crude", bootstrap=0).id).differences
+    ()
     """
 
     run_id: int

@@ -23,7 +23,23 @@ MAX_NAME_LENGTH = 200
 
 
 class DatasetVersion(NamedTuple):
-    """One stored version of a dataset."""
+    """One stored version of a dataset.
+
+    Attributes
+    ----------
+    id : its key in the catalog.
+    name, version : the version counts from 1 under each name.
+    frequency, n_rows : such as "monthly" or "undated", and the number of rows.
+    source : where the data came from.
+    content_hash : identifies the data, whatever their source.
+
+    Examples
+    --------
+    >>> with comove.Catalog("research.sqlite") as catalog:
+    ...     version = catalog.add_dataset("oil", catalog.dataset("crude"))
+    >>> version.reference, version.n_rows
+    ('oil@1', 393)
+    """
 
     id: int
     name: str
@@ -61,7 +77,7 @@ def versions(connection: Connection, reference: str) -> list[DatasetVersion]:
     found = connection.execute(_VERSIONS.where(table.name == reference).order_by(table.version))
     rows = found.all()
     name, _, number = reference.rpartition("@")
-    if not rows and number.isdecimal() and len(number) < 10:
+    if not rows and number.isdecimal() and len(number) < 10:  # Longer ones overflow an INTEGER.
         one = _VERSIONS.where(table.name == name, table.version == int(number))
         rows = connection.execute(one).all()
     return [DatasetVersion(*row) for row in rows]

@@ -26,7 +26,24 @@ _LARGEST_ID = 2**31 - 1
 
 @dataclass(frozen=True)
 class Recipe:
-    """What a run computes, as plain data: it can be stored, or sent to a worker."""
+    """What a run computes, as plain data: it can be stored, or sent to a worker.
+
+    Attributes
+    ----------
+    estimator, estimator_version : its name, and the version that computed the run.
+    options : all of them, with the defaults filled in.
+    selection : the columns, transforms and period that were asked for.
+    seed : of the random draws.
+
+    Examples
+    --------
+    >>> with comove.Catalog("research.sqlite") as catalog:
+    ...     recipe = catalog.run("johansen", "crude", bootstrap=0).recipe
+    >>> recipe.options["lags"], recipe.selection.columns
+    ('bic', ('Brent', 'WTI'))
+    >>> recipe.fingerprint("oil", "5f0c") == recipe.fingerprint("oil", "77e1")
+    False
+    """
 
     estimator: str
     estimator_version: str
@@ -35,7 +52,12 @@ class Recipe:
     seed: int
 
     def fingerprint(self, dataset: str, content_hash: str) -> str:
-        """Identify the run. This formula is part of the catalog's format: never change it."""
+        """Identify the run. This formula is part of the catalog's format: never change it.
+
+        Parameters
+        ----------
+        dataset, content_hash : the name and the hash of its data.
+        """
         chosen = self.selection
         identity = [
             [dataset, content_hash, self.estimator, self.estimator_version],
@@ -57,11 +79,27 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Run:
-    """A stored run: `Catalog.result` gives its Result, and ``recipe`` its options and sample.
+    """A stored run. `Catalog.result` gives its Result.
 
-    ``reused`` is true if asking for it computed nothing; otherwise ``fresh_result`` holds what
-    was just computed, which spares reading a large result back. ``checked`` is false for a run
-    from catalog format 0001, whose data were not examined for doubts.
+    Attributes
+    ----------
+    id : its number in the catalog.
+    dataset : the version that it used.
+    recipe : its estimator, options, sample and seed.
+    status, error : "done", or "failed" with the reason.
+    verdict, p_value : those of its Result; None if it failed.
+    created_at, seconds, environment : when it was computed (ISO, UTC), how long that took, and with
+        which versions of the libraries.
+    reused : asking for it computed nothing.
+    fresh_result : what was just computed, which spares reading a large result back.
+    checked : false for a run from catalog format 0001, whose data were not examined for doubts.
+
+    Examples
+    --------
+    >>> with comove.Catalog("research.sqlite") as catalog:
+    ...     run = catalog.run("johansen", "crude", bootstrap=0)
+    >>> run.id, run.estimator, run.dataset.reference
+    (1, 'johansen', 'crude@1')
     """
 
     id: int

@@ -26,7 +26,18 @@ _CALIBRATION_DRAWS = 39
 
 
 class Check(NamedTuple):
-    """The outcome of one check."""
+    """The outcome of one check.
+
+    Attributes
+    ----------
+    name : the rule that was checked.
+    passed, detail : whether it holds, and what was seen.
+
+    Examples
+    --------
+    >>> Check("valid outputs", True, "").passed
+    True
+    """
 
     name: str
     passed: bool
@@ -56,9 +67,25 @@ def run_checks(
 ) -> list[Check]:
     """Run every check under each of the estimator's ``check_options``, and report on each.
 
-    ``calibration`` adds the rejection rate of the headline test, with default options and 39
-    draws, on ``samples`` draws from the estimator's ``simulate_null``, and on as many from the
-    population of unrelated series.
+    Parameters
+    ----------
+    estimator : an installed estimator's name, or an Estimator, or its class.
+    calibration : also measure how often the headline test rejects, with default options and 39
+        draws, under ``simulate_null`` and on the population of unrelated series.
+    samples : how many of each to draw for that.
+    rows : the length of a sample; at least twice what the estimator needs.
+    on_progress : called with (step, done, total).
+
+    Examples
+    --------
+    >>> class Mean(comove.Estimator):
+    ...     name = "mean"
+    ...     def fit(self, frame, options, context):
+    ...         out = comove.Outputs()
+    ...         out.parameter("mean", frame.mean(), frame.columns)
+    ...         return out.result("measured")
+    >>> [check.name for check in run_checks(Mean, rows=40) if not check.passed]
+    []
     """
     registry = Registry.installed()
     method = (
@@ -79,6 +106,15 @@ def run_checks(
 
 
 def check_estimator(estimator: EstimatorLike, **settings: Any) -> None:
-    """Raise an AssertionError that lists the checks which fail. Takes what `run_checks` does."""
+    """Raise an AssertionError that lists the checks which fail.
+
+    Parameters
+    ----------
+    estimator, **settings : as for `run_checks`.
+
+    Examples
+    --------
+    >>> check_estimator("johansen", rows=60)
+    """
     if failed := [check for check in run_checks(estimator, **settings) if not check.passed]:
         raise AssertionError("\n".join(f"{check.name}: {check.detail}" for check in failed))

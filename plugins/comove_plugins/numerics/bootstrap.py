@@ -17,8 +17,28 @@ INTERVAL_DRAWS = 199
 
 
 def signs(rng: np.random.Generator, *shape: int) -> Floats:
-    """Draw independent signs, -1 or +1: the weights of the wild bootstrap."""
+    """Draw independent signs, -1 or +1: the weights of the wild bootstrap.
+
+    Parameters
+    ----------
+    rng : the batch's generator.
+    *shape : such as the draws and the rows.
+
+    Examples
+    --------
+    >>> np.unique(signs(np.random.default_rng(0), 5, 100)).tolist()
+    [-1.0, 1.0]
+    """
     return 2.0 * rng.integers(0, 2, shape, dtype=np.int8) - 1.0
+
+
+def batch_size(budget: float, work: float, most: int) -> int:
+    """Return how many draws of this much ``work`` fit a batch's ``budget``, from 1 to ``most``.
+
+    A budget keeps a batch small in memory and quick to interrupt. Each batch has its own random
+    stream, so to change one changes the draws.
+    """
+    return int(np.clip(budget / work, 1, most))
 
 
 def run_draws(
@@ -30,12 +50,21 @@ def run_draws(
     batch: int = 25,
     shape: tuple[int, ...] | None = None,
 ) -> Floats:
-    """Stack ``draws`` statistics from calls of ``draw_batch(rng, size)``.
+    """Stack the statistics of seeded batches of draws. The result does not depend on the cores.
 
-    Each batch has its own stream, named by ``label`` and its number, so the result does not
-    depend on the number of cores. A draw that fails should give NaN. With no draws the result
-    is empty in its first axis alone; one draw is made to learn the others, unless ``shape`` gives
-    them.
+    Parameters
+    ----------
+    context : the fit's.
+    draws : how many. With none, the result is empty in its first axis alone.
+    draw_batch : takes (rng, size), and returns that many statistics; NaN for a draw that fails.
+    label : names the progress bar and, with the batch's number, each random stream.
+    batch : the draws in one call.
+    shape : that of one draw. If it is not given and ``draws`` is 0, one is made to learn it.
+
+    Examples
+    --------
+    >>> run_draws(Context(), 99, lambda rng, size: signs(rng, size, 50).mean(axis=1)).shape
+    (99,)
     """
 
     def one_batch(first: int) -> Floats:
@@ -54,7 +83,23 @@ def run_draws(
 
 @dataclass(frozen=True)
 class BootstrapTest:
-    """A bootstrap p-value, and the critical value that always agrees with it."""
+    """A bootstrap p-value, and the critical value that always agrees with it.
+
+    `bootstrap_test` makes one from draws, and `TabulatedTest.uncalibrated` from a table.
+
+    Attributes
+    ----------
+    statistic, p_value, critical_value : the last two are NaN if nothing was tested.
+    draws, failed : how many were made, and how many of them gave NaN.
+    significance : the level.
+
+    Examples
+    --------
+    >>> test, out = bootstrap_test(25.0, np.arange(19.0), 0.05), Outputs()
+    >>> test.record(out, "sup", hypothesis="no break")
+    >>> out.result("a break" if test.rejects else "no break", headline="sup").calibrated
+    True
+    """
 
     statistic: float
     p_value: float
@@ -71,7 +116,13 @@ class BootstrapTest:
     def record(
         self, out: Outputs, name: str, label: str | int = "", *, hypothesis: str, **more: Any
     ) -> None:
-        """Add the test to ``out``, and warn of draws that failed or are too few."""
+        """Add the test to ``out``, and warn of draws that failed or are too few.
+
+        Parameters
+        ----------
+        out : the fit's outputs.
+        name, label, hypothesis, **more : as for `Outputs.test`, such as ``p_asymptotic``.
+        """
         out.test(
             name,
             label,
@@ -100,8 +151,19 @@ def bootstrap_test(
 ) -> BootstrapTest:
     """Compare a statistic with its draws: p = (1 + draws at least as extreme) / (draws + 1).
 
-    Large values are extreme, or small ones with ``lower_tail``. A NaN draw counts as extreme.
-    With no draws, the p-value and critical value are NaN.
+    Parameters
+    ----------
+    statistic : that of the data.
+    draws : the same statistic under the null. A NaN counts as extreme. With no draws, the p-value
+        and critical value are NaN.
+    significance : the level.
+    lower_tail : small values are extreme, in place of large ones.
+
+    Examples
+    --------
+    >>> test = bootstrap_test(96.5, np.arange(99.0), 0.05)
+    >>> test.p_value, test.critical_value, test.rejects
+    (0.03, 94.0, True)
     """
     direction = -1.0 if lower_tail else 1.0
     values = direction * np.asarray(draws, dtype=np.float64)

@@ -55,7 +55,20 @@ class NullModel(VecmFit):
         return start, floats(np.hstack([weights, self._further])), forcing + kept, residuals
 
     def samples(self, rng: np.random.Generator, size: int) -> Floats:
-        """Draw levels [size, n, T]."""
+        """Draw levels [size, series, rows].
+
+        Parameters
+        ----------
+        rng : the batch's generator.
+        size : the number of samples.
+
+        Examples
+        --------
+        >>> frame = pd.DataFrame(np.random.default_rng(0).normal(size=(80, 2)).cumsum(axis=0))
+        >>> null = unrelated_model(frame.set_axis(["a", "b"], axis=1), Context())
+        >>> null.samples(np.random.default_rng(1), 5).shape
+        (5, 2, 80)
+        """
         from comove_plugins.numerics.vecm_kernels import simulate
 
         recursion = self.recursion()
@@ -140,10 +153,20 @@ def null_model(
 def unrelated_model(frame: pd.DataFrame, context: Context, lags: int | str = "bic") -> NullModel:
     """Fit the null of no cointegration to the columns of ``frame``, each free to drift.
 
+    Parameters
+    ----------
+    frame, context : those of the fit.
+    lags : lagged differences of all the series: a number, "aic", "bic" or "hq".
+
     Examples
     --------
+    >>> from comove_plugins.numerics.bootstrap import run_draws
+    >>> frame, context = np.log(comove.Catalog().dataset("crude")), Context(unit="month")
     >>> null = unrelated_model(frame, context)
-    >>> draws = run_draws(context, 999, lambda rng, size: statistics(null.samples(rng, size)))
+    >>> def draw(rng, size):
+    ...     return [np.std(brent - wti) for brent, wti in null.samples(rng, size)]
+    >>> run_draws(context, 19, draw).shape
+    (19,)
     """
     model = Vecm.solve(frame.to_numpy(), list(frame.columns), lags, Terms.make(len(frame)))
     return null_model(model, 0, context)

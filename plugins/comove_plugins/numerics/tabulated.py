@@ -14,14 +14,31 @@ _FARTHEST = 2.0**30
 
 
 class TabulatedTest(NamedTuple):
-    """A statistic with its asymptotic p-value and critical value; NaN where there is no table."""
+    """A test that is read from a published table.
+
+    Attributes
+    ----------
+    statistic : that of the data.
+    p_value, critical_value : the asymptotic ones; NaN where there is no table.
+
+    Examples
+    --------
+    >>> test = TabulatedTest(-3.1, p_value=0.03).uncalibrated(0.05)
+    >>> test.rejects, test.draws
+    (True, 0)
+    """
 
     statistic: float
     p_value: float = math.nan
     critical_value: float = math.nan
 
     def uncalibrated(self, significance: float) -> BootstrapTest:
-        """Return it as a test with no draws, which can decide a verdict and be recorded."""
+        """Return it as a test with no draws, which can decide a verdict and be recorded.
+
+        Parameters
+        ----------
+        significance : the level.
+        """
         return BootstrapTest(
             self.statistic,
             self.p_value,
