@@ -74,8 +74,8 @@ class TvSingleModel(MLEModel):
         coefficients = np.linalg.lstsq(design, y)[0]
         step = np.diff(y - design @ coefficients).std()
         sigma = 0.3 * step / np.sqrt((self.x**2).mean(axis=0))
-        extra = [1.0] * self.free_phi + [0.0] * (len(sigma) * self.has_mu)
-        return np.r_[coefficients, sigma, step, 0.7, np.zeros(self.lags), extra]
+        phi, mu = [1.0] if self.free_phi else [], np.zeros_like(sigma) if self.has_mu else []
+        return np.r_[coefficients, sigma, step, 0.7, np.zeros(self.lags), phi, mu]
 
     def update(self, params, **keywords):
         params = super().update(params, **keywords)
@@ -96,5 +96,5 @@ class TvSingleModel(MLEModel):
 def tv_single_params(result):
     """Lay a result of ``tv-single`` out as the parameters of `TvSingleModel`."""
     names = ["intercept", "beta_0", "sigma", "sigma_w", "theta", "delta"]
-    names += ["phi"] * (result.options["phi"] == "estimate") + ["mu"]
+    names += ["phi", "mu"] if result.options["phi"] == "estimate" else ["mu"]
     return np.hstack([result[name] for name in names if name in result])

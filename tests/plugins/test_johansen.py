@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from statsmodels.api import OLS, add_constant
+from statsmodels.stats.diagnostic import het_arch
 from statsmodels.stats.stattools import jarque_bera
-from statsmodels.tsa.tsatools import lagmat
 from statsmodels.tsa.vector_ar.vecm import VECM
 
 import comove
@@ -113,8 +112,7 @@ def test_standard_errors_and_diagnostics_equal_statsmodels(ours, theirs):
     assert named(result, "portmanteau").df.item() == whiteness.df
     residual = peer.resid[:, 0] - peer.resid[:, 0].mean()
     assert result["normality"]["LRM"] == pytest.approx(jarque_bera(residual)[0], rel=1e-6)
-    squares = lagmat(residual**2, 4, trim="both", original="in")
-    peer_arch = len(squares) * OLS(squares[:, 0], add_constant(squares[:, 1:])).fit().rsquared
+    peer_arch = het_arch(residual, nlags=4)[0]
     assert result["arch"]["LRM"] == pytest.approx(peer_arch, rel=1e-6)
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from comove.checks.persistence import ROUNDING_ERROR
 from comove.contract import Floats
 
 Positions = NDArray[np.intp]
@@ -79,7 +80,7 @@ def _surprises(path: Floats) -> tuple[Floats, float]:
     changes = np.diff(path)
     changes -= np.median(changes)
     sizes = np.abs(changes)
-    moves = sizes[sizes > 1e-9 * sizes.max()]
+    moves = sizes[sizes > ROUNDING_ERROR * sizes.max()]
     return changes, MEDIAN_TO_DEVIATION * float(np.median(moves)) if moves.size else math.inf
 
 

@@ -19,6 +19,9 @@ GROWTH_HORIZON, GROWTH_SPANS = 36, 6
 WANDERING_RATIO = 6.0
 """The variance ratio there is 1 for a walk, 3 for AR(0.5) changes, and often 10 for a CPI."""
 
+
+ROUNDING_ERROR = 1e-9
+"""A change this small beside the largest is the floats' own error, and no move."""
 STILL_SHARE = 0.5
 """A walk is still in half its rows at a tick of 1.5 steps. Finer rounding does no harm."""
 DISTINCT_SHARE = 0.25
@@ -40,13 +43,13 @@ FOLLOWING_LAGS, FOLLOWING_LEVEL = 2, 0.001
 def still_share(values: Floats) -> float:
     """The share of rows that repeat the one before."""
     changes = np.abs(np.diff(values))
-    return float(np.mean(changes <= 1e-9 * changes.max()))
+    return float(np.mean(changes <= ROUNDING_ERROR * changes.max()))
 
 
 def distinct_values(values: Floats) -> int:
     """Count the values, apart from the last digits, which summing changes disturbs."""
     gaps = np.diff(np.sort(values))
-    return 1 + int((gaps > 1e-9 * gaps.max()).sum())
+    return 1 + int((gaps > ROUNDING_ERROR * gaps.max()).sum())
 
 
 def is_rounded(values: Floats) -> bool:
@@ -71,7 +74,7 @@ def growth_wanders(values: Floats) -> bool:
     """Tell whether the rate of growth itself stays high or low for long stretches."""
     horizon, changes = min(GROWTH_HORIZON, len(values) // GROWTH_SPANS), np.diff(values)
     over_horizon = values[horizon:] - values[:-horizon] - horizon * changes.mean()
-    is_straight = changes.std() <= 1e-9 * np.abs(changes).max()
+    is_straight = changes.std() <= ROUNDING_ERROR * np.abs(changes).max()
     ratio = 0.0 if is_straight else np.mean(over_horizon**2) / (horizon * changes.var())
     return bool(ratio > WANDERING_RATIO)
 

@@ -41,6 +41,7 @@ def infer_frequency(index: pd.Index[Any]) -> str:
         return "irregular"
     days = _days_between(index)
     typical = float(np.quantile(days, 0.5, method="lower"))
+    # The margins allow for a change of clocks, long weekends, holidays and months' last weekdays.
     if typical < 0.9:
         return "intraday"
     if typical <= 4:

@@ -100,7 +100,7 @@ def summarise(
 
 
 def _benjamini_hochberg(p_values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """scipy.stats has this too, but takes most of a second to import."""
+    """scipy.stats has this too, but takes half a second to import."""
     falling = np.argsort(p_values)[::-1]
     scaled = p_values[falling] * (len(p_values) / np.arange(len(p_values), 0, -1))
     return np.minimum.accumulate(scaled)[np.argsort(falling)]

@@ -177,11 +177,12 @@ def _read_surface(
 ) -> Surface:
     columns = ["t", "value", "reliable"]
     cells = [read_floats(connection, schema.cell, columns, scale.id) for scale in scales]
+    rows, values, reliable = zip(*cells, strict=True)
     return Surface(
         *key,
-        t=frozen(cells[0][0], np.int64),
+        t=frozen(rows[0], np.int64),
         period=frozen([scale.period for scale in scales]),
-        value=frozen([cell[1] for cell in cells]),
+        value=frozen(values),
         threshold=frozen([scale.threshold for scale in scales]),
-        reliable=frozen([cell[2] for cell in cells], np.bool_),
+        reliable=frozen(reliable, np.bool_),
     )

@@ -44,7 +44,8 @@ class PostgresBackend(Backend):
             ) from error
         self.driver_error, self._operational_error = psycopg.Error, psycopg.OperationalError
         if parts := _CREDENTIALS.fullmatch(address):
-            address = parts[1] + quote(unquote(parts[2]), safe="") + parts[3]
+            before, password, after = parts.groups()
+            address = before + quote(unquote(password), safe="") + after
         try:
             url = make_url(address).set(drivername="postgresql+psycopg")
         except (ArgumentError, ValueError):

@@ -15,6 +15,8 @@ from comove.testing.trial import Failure, Trial
 
 CALIBRATION_GOAL = 0.09
 """The most that a test at the 5% level may reject a true null."""
+_LEAST_FITTED = 0.9
+"""With a smaller share of the samples fitted, those that are would give a biased rate."""
 
 Factors = Mapping[str, str]
 Draw = Callable[[int], tuple[pd.DataFrame, Factors]]
@@ -66,7 +68,7 @@ def _size(
     first, second = range(1, samples + 1), range(samples + 1, 6 * samples + 1)
     for seeds in (first, second) if retry else (first,):
         outcomes = list(_outcomes(trial, draw, seeds, on_progress))
-        if len(outcomes) < 0.9 * len(seeds):
+        if len(outcomes) < _LEAST_FITTED * len(seeds):
             raise Failure(f"only {len(outcomes)} of {len(seeds)} null samples gave a p-value")
         rate = float(np.mean([rejected for _, rejected in outcomes]))
         error = math.sqrt(rate * (1 - rate) / len(outcomes))

@@ -11,7 +11,7 @@ from comove.contract import Context, Floats, Outputs, row_name
 from comove.contract.outputs import stretches
 from comove_plugins.ace.procedure import RESIDUALS, Procedure
 from comove_plugins.ace.rolling import Rolling
-from comove_plugins.numerics.bootstrap import run_draws, signs
+from comove_plugins.numerics.bootstrap import batch_size, run_draws, signs
 from comove_plugins.numerics.null_model import NullModel
 from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit, origin
 from comove_plugins.numerics.vecm_kernels import simulate
@@ -21,6 +21,8 @@ WHOLE_SAMPLE = 1 + len(RESIDUALS)
 """A draw under rank 0 gives the trace and the ADF statistics, then each window's trace."""
 
 _VALUES_PER_BATCH = 200_000
+_CALM_STEP, _CALM_ROWS, _CALM_PART = 0.25, 10, 20
+"""A calm has steps under a quarter of the usual, for 10 rows and a twentieth of the sample."""
 
 
 def drifting_model(series: Floats, names: Sequence[str], procedure: Procedure) -> Vecm:
@@ -75,9 +77,9 @@ def doubt_calm(frame: pd.DataFrame, out: Outputs) -> None:
     """Doubt a long stretch in which every series barely moves, yet is not exactly still."""
     raw_changes = np.diff(frame.to_numpy().T)
     size = np.abs(raw_changes) / raw_changes.std(axis=1, keepdims=True)
-    calm = (size < 0.25).all(axis=0)
+    calm = (size < _CALM_STEP).all(axis=0)
     for first, stop in stretches(calm):
-        if stop - first >= max(10, len(calm) // 20) and size[:, first:stop].any():
+        if stop - first >= max(_CALM_ROWS, len(calm) // _CALM_PART) and size[:, first:stop].any():
             out.doubt(
                 "calm-stretch",
                 f"Every series barely moves for {stop - first} rows from "
@@ -112,5 +114,5 @@ def draw(
         flips = signs(rng, size, len(null.residuals))
         return np.array([statistics(simulate(*recursion, row)) for row in flips])
 
-    size = int(np.clip(_VALUES_PER_BATCH // (rows_smoothed * len(null.alpha)), 1, 25))
+    size = batch_size(_VALUES_PER_BATCH, rows_smoothed * len(null.alpha), most=25)
     return run_draws(context, count, batch, label=label, batch=size)

@@ -14,6 +14,7 @@ from comove_plugins.breaks.search import Plan, Relation, Search, long_run_varian
 from comove_plugins.numerics.bootstrap import (
     INTERVAL_DRAWS,
     BootstrapTest,
+    batch_size,
     bootstrap_test,
     combined_test,
     run_draws,
@@ -74,7 +75,7 @@ class Bootstrap:
         def batch(rng: np.random.Generator, size: int) -> Floats:
             return np.array([statistic(Search(each, self.plan)) for each in sampler(rng, size)])
 
-        size = int(np.clip(_VALUES_PER_BATCH / self.levels.size, 1, 50))
+        size = batch_size(_VALUES_PER_BATCH, self.levels.size, most=50)
         return run_draws(self.context, count, batch, label=label, batch=size)
 
     def _solved(self, levels: Floats) -> Vecm:

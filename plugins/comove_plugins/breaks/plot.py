@@ -18,9 +18,9 @@ def draw(result: Result, figure: Figure) -> None:
     paths = {path.name: path for path in result.records.series}
     if result.options["shift"] == "level":
         spread, level = paths["spread"], paths["intercept"].value
-        middle.plot(result.sample.axis(spread.t), level + spread.value, color=plotting.COLORS[5])
+        middle.plot(result.sample.axis(spread.t), level + spread.value, color=plotting.SKY_BLUE)
         title = "The first series less the others' part, and its level in each regime"
-        plotting.draw_series(middle, result, "intercept", title=title, color=plotting.COLORS[1])
+        plotting.draw_series(middle, result, "intercept", title=title, color=plotting.VERMILION)
     else:
         plotting.draw_series(middle, result, "beta", title="The slopes in each regime")
     plotting.shade_episodes(middle, result, "break_interval", "interval of a date")

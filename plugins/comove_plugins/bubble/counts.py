@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from comove.contract import Floats, Outputs
 
 PSEUDO_CRITICAL = 1.65
+"""The normal's one-sided 5% point, as the paper rounds it."""
 _UNDATED_ROWS_A_YEAR = 12
 
 

@@ -17,12 +17,13 @@ from comove_plugins.bubble.null import has_shocks, likelihood_ratio, null_draws,
 from comove_plugins.bubble.options import BubbleOptions
 from comove_plugins.numerics.bootstrap import bootstrap_test
 from comove_plugins.numerics.compiled import floats
+from comove_plugins.numerics.kalman_paths import NORMAL_95
 
 PUBLISHED_SHARE = 0.8
 """The paper takes β > 1 in more than this share of periods for nonlinear cointegration."""
 
-_NORMAL_95 = 1.959963984540054
 _EXPONENTIAL_95 = (-math.log(0.975), -math.log(0.025))
+"""The ends of an exponential's central 95%, in multiples of its mean."""
 
 
 def estimate(frame: pd.DataFrame, options: BubbleOptions, context: Context) -> Result:
@@ -163,8 +164,8 @@ def _add_paths(model: Model, fit: Fit, options: BubbleOptions, out: Outputs) -> 
     paths = model.paths(fit.sigma_u, fit.sigma_v)
     beta, deviation = paths["beta"], np.sqrt(paths["beta_variance"])
     paths["pseudo_t"] = (beta - 1) / deviation
-    paths["crash_point_estimate"] = -np.expm1(-paths["gamma"] - paths["alpha"] * model.steps[:, 3])
-    bands = {"beta": (beta - _NORMAL_95 * deviation, beta + _NORMAL_95 * deviation)}
+    paths["crash_point_estimate"] = -np.expm1(-paths["gamma"] - paths["alpha"] * model.distance)
+    bands = {"beta": (beta - NORMAL_95 * deviation, beta + NORMAL_95 * deviation)}
     for name in ("alpha", "gamma"):
         bands[name] = (_EXPONENTIAL_95[0] * paths[name], _EXPONENTIAL_95[1] * paths[name])
     causal = options.sigma_u is not None and options.sigma_v is not None

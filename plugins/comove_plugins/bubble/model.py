@@ -18,6 +18,10 @@ from comove_plugins.bubble.options import BubbleOptions
 from comove_plugins.numerics.compiled import floats
 
 _SCALE_POWER = {"proportional": 1.0, "linear": 0.5, "constant": 0.0}
+_VALUE, _LAG, _GAP, _DISTANCE = range(4)
+"""The columns of `Model.steps`: x, z and x - φ, each over the shock's scale, and m."""
+_NO_GAIN = 1e-8
+"""A σ_v that adds less than this to the log-likelihood is reported as zero."""
 _NO_PATHS = np.empty((0, len(kernels.PATHS)))
 
 
@@ -36,6 +40,7 @@ class Search(NamedTuple):
 THOROUGH = Search({0.0: 0.02} | dict.fromkeys((0.02, 0.06, 0.15, 0.3, 0.6, 1.0), 0.07), 10, 1e-10)
 QUICK = Search({0.0: 0.15, 0.2: 0.4, 0.9: 0.4}, 3, 0.05)
 _LOWEST_START, _HIGHEST_START = -2.0, 1.5
+"""The grid's ends, in ln(σ_u / σ)."""
 
 
 class Fit(NamedTuple):
@@ -96,9 +101,14 @@ class Model:
         return cls(y, theta, regime, x, steps, prior, constant)
 
     @property
+    def distance(self) -> Floats:
+        """m: how far the ratio stood from its fundamental before each step."""
+        return self.steps[:, _DISTANCE]
+
+    @property
     def walk_sigma(self) -> float:
         """The maximum-likelihood σ of x = z + noise, with the same form of variance."""
-        return float(np.sqrt(np.mean((self.steps[:, 0] - self.steps[:, 1]) ** 2)))
+        return float(np.sqrt(np.mean((self.steps[:, _VALUE] - self.steps[:, _LAG]) ** 2)))
 
     @property
     def walk_loglik(self) -> float:
@@ -108,8 +118,8 @@ class Model:
     @property
     def reverting_loglik(self) -> float:
         """The log-likelihood of x = z - k (z - φ) + noise, k ≥ 0: mean reversion without jumps."""
-        change = self.steps[:, 0] - self.steps[:, 1]
-        gap = self.steps[:, 2] - change
+        change = self.steps[:, _VALUE] - self.steps[:, _LAG]
+        gap = self.steps[:, _GAP] - change
         correlation = min(0.0, change @ gap / np.linalg.norm(change) / np.linalg.norm(gap))
         return self.walk_loglik - 0.5 * len(change) * float(np.log1p(-(correlation**2)))
 
@@ -126,14 +136,14 @@ class Model:
     def fit(self, sigma_u: float | None, sigma_v: float | None, search: Search = THOROUGH) -> Fit:
         """Maximise the likelihood over whichever of σ_u and σ_v is None."""
         free_u, free_v, sigma = sigma_u is None, sigma_v is None, self.walk_sigma
-        typical_lag = np.sqrt(np.mean(self.steps[:, 1] ** 2))
+        typical_lag = np.sqrt(np.mean(self.steps[:, _LAG] ** 2))
         shock_unit = sigma if sigma_u is None else sigma_u
         drift_unit = float(sigma / typical_lag) if sigma_v is None else sigma_v
         starts = []
         for v, step in search.spacing.items() if free_v else [(1.0, search.spacing[0.0])]:
             grid = np.arange(_LOWEST_START, _HIGHEST_START, step).tolist() if free_u else [0.0]
             heights = [self.loglik(shock_unit * math.exp(u), drift_unit * v) for u in grid]
-            steps = (free_u * step / 2, free_v * max(v / 4, 0.02))
+            steps = (step / 2 if free_u else 0.0, max(v / 4, 0.02) if free_v else 0.0)
             starts += [(heights[i], (grid[i], v, *steps)) for i in _peaks(heights)]
 
         best, units = Fit(math.nan, math.nan, -math.inf, False), floats([shock_unit, drift_unit])
@@ -143,9 +153,10 @@ class Model:
                 self.steps, self.prior, units, point, search.tolerance
             )
             if top > best.loglik:
-                found = shock_unit * max(math.exp(point[0]), kernels.SMALLEST_SHOCK)
-                best = Fit(found, drift_unit * abs(float(point[1])), top, not point[2:].any())
-        if free_v and (at_zero := self.loglik(best.sigma_u, 0.0)) > best.loglik - 1e-8:
+                u, v, *steps_left = point.tolist()
+                found = shock_unit * max(math.exp(u), kernels.SMALLEST_SHOCK)
+                best = Fit(found, drift_unit * abs(v), top, converged=not any(steps_left))
+        if free_v and (at_zero := self.loglik(best.sigma_u, 0.0)) > best.loglik - _NO_GAIN:
             return best._replace(sigma_v=0.0, loglik=at_zero)
         return best
 

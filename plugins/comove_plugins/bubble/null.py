@@ -9,7 +9,7 @@ import numpy as np
 from comove.contract import Context, Floats
 from comove_plugins.bubble.model import QUICK, Fit, Model
 from comove_plugins.bubble.options import BubbleOptions
-from comove_plugins.numerics.bootstrap import run_draws
+from comove_plugins.numerics.bootstrap import batch_size, run_draws
 from comove_plugins.numerics.null_model import NullModel, null_model
 from comove_plugins.numerics.reduced_rank import least_squares
 from comove_plugins.numerics.vecm import Terms, Vecm
@@ -68,5 +68,5 @@ def null_draws(model: Model, null: NullModel, options: BubbleOptions, context: C
         with np.errstate(all="ignore"):
             return [statistic(walk) for walk in null.samples(rng, size)[:, 0]]
 
-    size = int(np.clip(_ROWS_PER_BATCH // len(model.steps), 1, 20))
+    size = batch_size(_ROWS_PER_BATCH, len(model.steps), most=20)
     return run_draws(context, options.bootstrap, batch, batch=size)

@@ -8,7 +8,7 @@ import numpy as np
 
 from comove.contract import Context, Floats
 from comove_plugins.chebyshev.model import OrderRule
-from comove_plugins.numerics.bootstrap import run_draws, signs
+from comove_plugins.numerics.bootstrap import batch_size, run_draws, signs
 from comove_plugins.numerics.compiled import floats, kernel
 from comove_plugins.numerics.linalg import cholesky, cross_products
 from comove_plugins.numerics.rank_test import max_eigen_statistics
@@ -83,7 +83,7 @@ class Resampler:
             draws,
             lambda rng, size: self.statistics(signs(rng, size, nobs)),
             label=f"constancy under rank {self.null.beta.shape[1]}",
-            batch=int(np.clip(_WORK_PER_BATCH / work, 1, 100)),
+            batch=batch_size(_WORK_PER_BATCH, work, most=100),
         )
 
 

@@ -79,7 +79,7 @@ def regress_with_controls(
 
 def standardised(levels: Floats, trend: str) -> tuple[Floats, Floats, Floats]:
     """Return (values, centres, scales). arch inverts cross-products, which raw units can ruin."""
-    centres = levels.mean(axis=0) * (trend != "none")
+    centres = np.zeros(levels.shape[1]) if trend == "none" else levels.mean(axis=0)
     scales = levels.std(axis=0)
     return (levels - centres) / scales, centres, scales
 

@@ -20,7 +20,7 @@ from comove_plugins.engle_granger.tables import (
     phillips_ouliaris_p_value,
 )
 from comove_plugins.numerics.adf import TREND_CODES, adf_rows
-from comove_plugins.numerics.bootstrap import run_draws, signs
+from comove_plugins.numerics.bootstrap import batch_size, run_draws, signs
 from comove_plugins.numerics.tabulated import TabulatedTest, tabulated_test
 from comove_plugins.numerics.vecm import VecmFit, origin
 from comove_plugins.numerics.vecm_kernels import simulate
@@ -64,7 +64,7 @@ def rebuilt_draws(
         flips = signs(rng, size, len(fit.residuals))
         return statistics(np.array([simulate(*recursion, row) for row in flips]))
 
-    size = int(np.clip(_VALUES_PER_BATCH // levels.size, 1, 100))
+    size = batch_size(_VALUES_PER_BATCH, levels.size, most=100)
     return run_draws(context, draws, batch, label=label, batch=size)
 
 

@@ -173,7 +173,7 @@ def _errors(family: Family, samples: Moments, theta: Floats) -> tuple[Floats, Fl
 
 
 def _misfit(family: Family, samples: Moments, theta: Floats) -> Floats:
-    errors = _errors(family, samples, theta)[2]
+    _, _, errors = _errors(family, samples, theta)
     return floats(np.linalg.slogdet(np.eye(errors.shape[1]) + errors @ errors.swapaxes(1, 2))[1])
 
 

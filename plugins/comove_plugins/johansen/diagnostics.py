@@ -12,6 +12,8 @@ from comove_plugins.numerics.vecm import VecmFit
 
 PORTMANTEAU_LAGS = 12
 ARCH_LAGS = 4
+WARNING_STRICTNESS = 5
+"""A diagnostic warns at the level over this, so that few sound models draw a warning."""
 
 
 def add_chi_square(
@@ -52,13 +54,15 @@ def add_diagnostics(fit: VecmFit, options: JohansenOptions, out: Outputs) -> Non
     )
     df = n * n * (horizon - lags) - n * rank
     hypothesis = f"no residual autocorrelation up to lag {horizon}"
-    if df and add_chi_square(out, "portmanteau", "", hypothesis, statistic, df, level) <= level / 5:
+    p_value = add_chi_square(out, "portmanteau", "", hypothesis, statistic, df, level) if df else 1
+    if p_value <= level / WARNING_STRICTNESS:
         out.warn(
             "The residuals look autocorrelated (portmanteau test), so the standard errors and "
             "asymptotic p-values are unreliable. More --lags may help, unless the cause is "
             "changing volatility."
         )
 
+    # statsmodels has both tests, but would add over half a second of imports to every run.
     squares = standard**2
     skewness, kurtosis = (squares * standard).mean(axis=0), (squares**2).mean(axis=0)
     jarque_bera = nobs * (skewness**2 / 6 + (kurtosis - 3) ** 2 / 24)

@@ -20,11 +20,11 @@ def draw(result: Result, figure: Figure) -> None:
 
     tests = [test for test in result.records.tests if test.name == "trace"]
     ranks = np.arange(len(tests))
-    bottom.bar(ranks, [test.statistic for test in tests], 0.5, color=plotting.COLORS[5])
+    bottom.bar(ranks, [test.statistic for test in tests], 0.5, color=plotting.SKY_BLUE)
     lines = [(result["trace_asymptotic_critical"], "asymptotic critical value", plotting.GREY, ":")]
     if result.calibrated:
         critical = [test.critical_value for test in tests]
-        lines.append((critical, "bootstrap critical value", plotting.COLORS[1], "-"))
+        lines.append((critical, "bootstrap critical value", plotting.VERMILION, "-"))
     for values, label, color, style in lines:
         bottom.hlines(values, ranks - 0.35, ranks + 0.35, color, style, label=label, linewidth=1.8)
     bottom.set_title("Trace test: a bar above the line rejects that rank")

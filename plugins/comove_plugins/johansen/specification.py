@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from comove.contract import Outputs
-from comove_plugins.johansen.diagnostics import add_chi_square
+from comove_plugins.johansen.diagnostics import WARNING_STRICTNESS, add_chi_square
 from comove_plugins.numerics import rank_distribution
 from comove_plugins.numerics.checks import COLLINEAR
 from comove_plugins.numerics.criteria import CRITERIA, penalty
@@ -91,7 +91,8 @@ def add_deterministic_test(model: Vecm, rank: int, level: float, out: Outputs) -
     p_value = add_chi_square(out, "deterministic", case, hypothesis, statistic, df, level)
     if p_value > _ADVICE_LEVEL:
         return
-    if tested == rank or rank_distribution.p_value(solution.trace[0], n, case) <= level / 5:
+    strict = level / WARNING_STRICTNESS
+    if tested == rank or rank_distribution.p_value(solution.trace[0], n, case) <= strict:
         out.warn(
             f"{finding} ({p_text(p_value)}), which --deterministic {terms.deterministic} leaves "
             f"out. Try --deterministic {case}."

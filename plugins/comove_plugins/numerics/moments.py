@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from comove.contract import Context, Floats
-from comove_plugins.numerics.bootstrap import run_draws, signs
+from comove_plugins.numerics.bootstrap import batch_size, run_draws, signs
 from comove_plugins.numerics.compiled import floats, kernel
 from comove_plugins.numerics.linalg import cholesky
 from comove_plugins.numerics.reduced_rank import ReducedRank
@@ -96,7 +96,7 @@ def moment_draws(
         return values
 
     work = max(rank * (width + n) * width * n, model.levels.size)
-    size = int(np.clip(_VALUES_PER_BATCH / work, 1, 200))
+    size = batch_size(_VALUES_PER_BATCH, work, most=200)
     return run_draws(context, draws, batch, label=label, batch=size)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from comove.contract import Context, Floats, Outputs
 from comove_plugins.numerics import rank_distribution
-from comove_plugins.numerics.bootstrap import bootstrap_test, run_draws, signs
+from comove_plugins.numerics.bootstrap import batch_size, bootstrap_test, run_draws, signs
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.vecm import EXPLOSIVE, Vecm, VecmFit, origin
 
@@ -65,7 +65,7 @@ def rank_draws(fit: VecmFit, draws: int, context: Context) -> Floats:
         return np.column_stack([statistics[:, rank:].sum(axis=1), statistics[:, rank]])
 
     work = rows * (n * (model.rule.most + 2) + 20) ** 2
-    size = int(np.clip(_WORK_PER_BATCH / work, 1, 100))
+    size = batch_size(_WORK_PER_BATCH, work, most=100)
     return run_draws(context, draws, batch, label=f"rank {rank}", batch=size).reshape(draws, 2)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from comove.contract import Context, Floats
-from comove_plugins.numerics.bootstrap import run_draws, signs
+from comove_plugins.numerics.bootstrap import batch_size, run_draws, signs
 from comove_plugins.numerics.compiled import floats
 from comove_plugins.numerics.vecm import LagRule, VecmFit, origin
 from comove_plugins.numerics.vecm_kernels import choose_lags, simulate
@@ -39,4 +39,4 @@ def trace_draws(
         return [one_draw(flips) for flips in signs(rng, size, len(null.residuals))]
 
     work = rows * (n * (rule.most + 2) + 10) ** 2
-    return run_draws(context, draws, batch, batch=int(np.clip(_WORK_PER_BATCH / work, 1, 50)))
+    return run_draws(context, draws, batch, batch=batch_size(_WORK_PER_BATCH, work, most=50))

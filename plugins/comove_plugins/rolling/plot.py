@@ -19,7 +19,7 @@ def draw(result: Result, figure: Figure) -> None:
     )
     plotting.draw_level(trace, 1, "asymptotic critical value", ":")
     if result.calibrated:
-        label, color = "threshold, one window", plotting.COLORS[2]
+        label, color = "threshold, one window", plotting.GREEN
         plotting.draw_series(trace, result, "pointwise_threshold", label=label, color=color, lw=0.8)
         plotting.draw_level(trace, result.records.tests[0].critical_value, "threshold, all windows")
     if "relation" in result.records.names("episodes"):

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from comove.contract import Context, DataError, Floats, Outputs
-from comove_plugins.numerics.bootstrap import run_draws, signs
+from comove_plugins.numerics.bootstrap import batch_size, run_draws, signs
 from comove_plugins.numerics.kalman_fit import evaluate
 from comove_plugins.numerics.kalman_paths import Filter
 from comove_plugins.numerics.null_model import unrelated_model
@@ -107,6 +107,6 @@ def draw_ratios(
         return [one_draw(values) for values in samples(rng, size)]
 
     rows, p = search.x.shape
-    size = int(np.clip(_WORK_PER_BATCH / (rows * (p + search.most_lags + 3) ** 2), 1, 20))
+    size = batch_size(_WORK_PER_BATCH, rows * (p + search.most_lags + 3) ** 2, most=20)
     values, converged = run_draws(context, count, batch, label=label, batch=size).reshape(-1, 2).T
     return values, count - int(converged.sum())

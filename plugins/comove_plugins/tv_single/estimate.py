@@ -103,7 +103,8 @@ class _Tests:
     def constancy(self, restricted: Fit, decides: bool) -> Tested:
         options, p = self.options, self.data.x.shape[1]
         ratio = draws.likelihood_ratio(self.data, options, CONSTANT).value
-        law = ChiBarSquare(p, p * options.state_intercept + (options.phi == "estimate"))
+        free_intercepts = p if options.state_intercept else 0
+        law = ChiBarSquare(p, free_intercepts + (1 if options.phi == "estimate" else 0))
         textbook, fewest = (
             Tested(ratio, law.p_value(ratio)),
             math.ceil(1 / options.significance) - 1,
@@ -168,7 +169,7 @@ def _check_size(search: Search) -> None:
             f"Too few rows: {p} regressor(s) with {search.most_lags} error lag(s) need at least "
             f"{needed}, and the sample has {rows}. Use fewer columns or lags, or a longer period."
         )
-    if search.phi and rows * math.log(search.phi) > 20:
+    if search.phi and rows * math.log(search.phi) > 20:  # e^20 is about 500 million.
         raise DataError(
             f"With phi = {search.phi:g} the slopes would grow over a hundred million times in "
             f"{rows} rows. Use a phi nearer 1, or --phi estimate."

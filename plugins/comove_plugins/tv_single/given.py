@@ -66,15 +66,16 @@ class GivenModel:
     def __init__(self, search: Search, data: Scaled) -> None:
         self.search, self.data = search, data
         options, p = search.options, data.x.shape[1]
+        intercepts = p if options.state_intercept else 0
         self.prior_mean = np.concatenate(
             [
                 np.array(options.beta_0 or math.nan) / data.beta_units,
-                np.full(p * options.state_intercept, math.nan),
+                np.full(intercepts, math.nan),
                 [(_number(options.intercept) - data.centre) / data.y_unit],
                 [_number(options.w_0) / data.y_unit],
             ]
         )
-        units = np.concatenate([data.beta_units, np.full(p * options.state_intercept + 1, np.inf)])
+        units = np.concatenate([data.beta_units, np.full(intercepts + 1, np.inf)])
         variances = options.start_variance / np.append(units, data.y_unit) ** 2
         unknown = np.isnan(self.prior_mean)
         self.estimated = unknown | (variances > 0)

@@ -7,6 +7,7 @@ from pydantic import Field
 from comove.contract import BootstrapOptions, Draws
 
 LEAST_PHI = 0.1
+"""The floor of φ, whether given or estimated."""
 
 
 class TvSingleOptions(BootstrapOptions):

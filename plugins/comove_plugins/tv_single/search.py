@@ -124,7 +124,10 @@ class Search:
             return max((self._ascend(y, model, one) for one in starts), key=_height)
 
         still, cold = start(0 * evenly, 1.0), self.thorough or not fewer
-        constant = climb(CONSTANT, [still] * cold + [start(0 * evenly, 0.0)] * self.thorough)
+        constant_starts = [still] if cold else []
+        if self.thorough:
+            constant_starts.append(start(0 * evenly, 0.0))
+        constant = climb(CONSTANT, constant_starts)
         unit_starts, full_starts = [still], [constant.point]
         if cold:
             unit_starts += [start(0.5 * evenly, 1.0)]

@@ -19,7 +19,7 @@ from comove.contract import (
     rows_between,
     unknown_name,
 )
-from comove_plugins.numerics.bootstrap import bootstrap_test, run_draws, signs
+from comove_plugins.numerics.bootstrap import batch_size, bootstrap_test, run_draws, signs
 from comove_plugins.numerics.boundary import ChiBarSquare
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import select_rank, warn_if_explosive
@@ -206,5 +206,5 @@ def _null_draws(null: VecmFit, options: TvVecmOptions, context: Context) -> Floa
 
     rows, n = model.levels.shape
     work = rows * (n + 2) ** 2 * (2 * n if options.state_noise == "diagonal" else 1)
-    size = int(np.clip(_WORK_PER_BATCH / work, 1, 20))
+    size = batch_size(_WORK_PER_BATCH, work, most=20)
     return run_draws(context, options.bootstrap, batch, label="constancy", batch=size)

@@ -31,12 +31,12 @@ def instability(pi: Floats, omit: int | None) -> Floats:
     With None, the normal is the smallest right singular vector of the whole matrix.
     """
     if omit is None:
-        return turning_angles(np.linalg.svd(pi)[2][:, -1])
+        return turning_angles(np.linalg.svd(pi).Vh[:, -1])
     try:
         # This column of the inverse is orthogonal to every other row, and is much cheaper.
         normals = np.linalg.solve(pi, np.eye(pi.shape[1])[omit])
     except np.linalg.LinAlgError:
-        normals = np.linalg.svd(np.delete(pi, omit, axis=1))[2][:, -1]
+        normals = np.linalg.svd(np.delete(pi, omit, axis=1)).Vh[:, -1]
     return turning_angles(np.asarray(normals, dtype=np.float64))
 
 

@@ -190,12 +190,12 @@ class Diagonal(StateNoise):
         drift, height, converged = np.empty((n, n)), 0.0, True
         for i, target in enumerate(self.targets):
             points = [self._point(start / math.sqrt(n)) for start in (0.0, 30.0)]
-            ends = [
-                ascend(target, self.x, self.form, point, lower, upper, 1e-6) for point in points
-            ]
-            best = int(ends[1][0] > ends[0][0] + 1e-6)
+            tolerance = 1e-6  # Of the log-likelihood. Within it, the start without drift wins.
+            ends = [ascend(target, self.x, self.form, at, lower, upper, tolerance) for at in points]
+            heights, settled = zip(*ends, strict=True)
+            best = int(heights[1] > heights[0] + tolerance)
             drift[i] = self._drift(points[best])
-            height, converged = height + ends[best][0], converged and ends[best][1]
+            height, converged = height + heights[best], converged and settled[best]
         constant = self._likelihood(self._filter(0.0), self.targets)[0]
         return Maximum(drift, 2 * (height - constant) if drift.any() else 0.0, converged)
 

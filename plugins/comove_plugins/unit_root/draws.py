@@ -6,7 +6,7 @@ import numpy as np
 
 from comove.contract import Context, Floats
 from comove_plugins.numerics.adf import adf_rows
-from comove_plugins.numerics.bootstrap import run_draws
+from comove_plugins.numerics.bootstrap import batch_size, run_draws
 from comove_plugins.numerics.null_model import NullModel, null_model
 from comove_plugins.numerics.vecm import Terms, Vecm
 
@@ -38,5 +38,5 @@ def adf_draws(
     def batch(rng: np.random.Generator, size: int) -> Floats:
         return adf_rows(null.samples(rng, size)[:, 0], trend, rule)
 
-    size = int(np.clip(_ROWS_PER_BATCH // len(null.model.levels), 1, 250))
+    size = batch_size(_ROWS_PER_BATCH, len(null.model.levels), most=250)
     return run_draws(context, draws, batch, label=label, batch=size)

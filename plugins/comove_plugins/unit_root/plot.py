@@ -38,7 +38,7 @@ def _draw_grid(axes: Axes, result: Result, variables: tuple[str, ...]) -> None:
     stationary = rejects != [name.startswith("kpss") for name in titles]
     axes.pcolormesh(
         np.ma.masked_array(stationary, np.isnan(p_values)),
-        cmap=ListedColormap([plotting.COLORS[4], plotting.COLORS[5]]),
+        cmap=ListedColormap([plotting.ORANGE, plotting.SKY_BLUE]),
         clim=(0, 1),
         alpha=0.55,
         edgecolors="white",

@@ -140,7 +140,7 @@ def _days(
     account: Account,
 ) -> Times:
     """Turn the distinct dates, in the order of the file, into days."""
-    parts = np.array([item[:3] for item in written])
+    parts = np.array([(item.year, item.month, item.day) for item in written])
     short = np.array([item.short_year for item in written])
     forms = np.array([item.form for item in written])
     if (per_year := _periods_per_year(parts, forms)) != 12:

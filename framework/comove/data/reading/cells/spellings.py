@@ -137,18 +137,19 @@ def read_clock(text: str) -> tuple[int, int | None] | None:
     found = _CLOCK.fullmatch(" ".join(text.lower().split()))
     if not found:
         return None
-    hour, minute, second = int(found[1]), int(found[2]), float((found[3] or "0").replace(",", "."))
-    if found[4]:
+    hours, minutes, seconds, half_day, zone, sign, zone_hours, zone_minutes = found.groups()
+    hour, minute, second = int(hours), int(minutes), float((seconds or "0").replace(",", "."))
+    if half_day:
         if hour > 12:
             return None
-        hour = hour % 12 + 12 * (found[4] == "p")
+        hour = hour % 12 + (12 if half_day == "p" else 0)
     if minute > 59 or second >= 60 or (hour, minute, second) > (24, 0, 0):
         return None
     offset = None
-    if found[6]:
-        offset = int(f"{found[6]}1") * (60 * int(found[7]) + int(found[8] or 0))
-    elif found[5]:
-        if found[5] not in _ZONE_HOURS:
+    if sign:
+        offset = int(f"{sign}1") * (60 * int(zone_hours) + int(zone_minutes or 0))
+    elif zone:
+        if zone not in _ZONE_HOURS:
             return None
-        offset = 60 * _ZONE_HOURS[found[5]]
+        offset = 60 * _ZONE_HOURS[zone]
     return round((3600 * hour + 60 * minute + second) * 1e6), offset
