@@ -3,27 +3,23 @@
 import contextlib
 import importlib.util
 import io
-import shutil
-import subprocess
 from collections.abc import Iterator
 
 import numpy as np
 
 from benchmarks.harness import Comparison, Skipped, best_time
+from benchmarks.r import run_r
 from comove_plugins.ace.alternation import ace
 
 TASK = "ACE fit, 630 rows, 6 regressors"
 SERIES = np.random.default_rng(0).standard_normal((7, 630)).cumsum(axis=1)
 FREE = ["free"] * 7
 FITS = 100
-R_MISSING = 3
 R_SCRIPT = f"""
-if (!requireNamespace("acepack", quietly = TRUE)) quit(status = {R_MISSING})
-data <- as.matrix(read.table(file("stdin")))
 x <- data[, -1]; y <- data[, 1]
 fit <- acepack::ace(x, y)
 times <- replicate(5, sum(system.time(for (i in 1:{FITS}) acepack::ace(x, y))[1:2]))
-cat(sprintf("%.17g", c(min(times) / {FITS}, fit$ty, fit$tx)))
+answer <- c(min(times) / {FITS}, fit$ty, fit$tx)
 """
 
 
@@ -32,19 +28,12 @@ def _our_seconds(bass: float) -> float:
 
 
 def _against_acepack() -> Comparison | Skipped:
-    missing = Skipped("acepack (R)", "apt-get install r-cran-acepack")
-    if not shutil.which("Rscript"):
-        return missing
-    table = io.StringIO()
-    np.savetxt(table, SERIES.T)
-    command = ["Rscript", "-e", R_SCRIPT]
-    run = subprocess.run(command, input=table.getvalue(), capture_output=True, text=True)
-    if run.returncode == R_MISSING:
-        return missing
-    run.check_returncode()
-    seconds, *transforms = map(float, run.stdout.split())
+    peer, answer = "acepack (R)", run_r("acepack", R_SCRIPT, SERIES.T)
+    if answer is None:
+        return Skipped(peer, "apt-get install r-cran-acepack")
+    seconds, *transforms = answer
     np.testing.assert_allclose(ace(SERIES, FREE).values.ravel(), transforms, atol=1e-6)
-    return Comparison(TASK, missing.peer, _our_seconds(bass=5), seconds, target=1.5)
+    return Comparison(TASK, peer, _our_seconds(bass=5), seconds, target=1.5)
 
 
 def _against_pypi() -> Comparison | Skipped:

@@ -1,19 +1,10 @@
-"""Every pair of 500 series and 1,000 rows, against a loop over statsmodels' coint at one lag.
+"""Every pair of 500 series and 1,000 rows, against a loop over statsmodels' coint at one lag."""
 
-``python -m benchmarks.bench_pairs`` measures the whole default run, stored, in a fresh process.
-"""
-
-import resource
-import time
 from collections.abc import Iterator
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
-import pandas as pd
 
 from benchmarks.harness import Comparison, best_time
-from comove import Catalog
 from comove.contract import Floats
 from comove_plugins.pairs.statistics import PairList, fit_pairs
 
@@ -45,23 +36,3 @@ def comparisons() -> Iterator[Comparison]:
         best_time(peer, 3) / len(SAMPLED),
         target=300,
     )
-
-
-def default_run() -> str:
-    """Report the processor time, peak memory and catalog of the default run on one core."""
-    names = [f"STOCK{number:03}" for number in range(SERIES)]
-    frame = pd.DataFrame(LEVELS.T, pd.bdate_range("2015-01-01", periods=ROWS), names)
-    with TemporaryDirectory() as folder:
-        with Catalog(Path(folder, "catalog.sqlite")) as catalog:
-            catalog.add_dataset("market", frame)
-            catalog.run("pairs", "market", jobs=1)
-        size = sum(file.stat().st_size for file in Path(folder).iterdir())
-    kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return (
-        f"{time.process_time():.0f} s (target 90), {kilobytes / 1e6:.2f} GB of memory (2), "
-        f"{size / 1e6:.1f} MB of catalog (60)"
-    )
-
-
-if __name__ == "__main__":
-    print(default_run())

@@ -15,6 +15,8 @@ SEVEN = ("--transform", "log")
 RUNS = {
     "unit-root": (SEVEN, 15),
     "engle-granger": (SEVEN, 15),
+    "pairs": (SEVEN, 15),
+    "hedge": (SEVEN, 15),
     "johansen": (SEVEN, 15),
     "rolling": (SEVEN, 15),
     "breaks": (SEVEN, 15),

@@ -92,10 +92,27 @@ def _long_data(folder: Path) -> Iterator[Line]:
     yield "A default wavelet run on 20,000 rows, stored", shown, "2 GB", megabytes < 2000
 
 
+def _quadratic(folder: Path) -> Iterator[Line]:
+    prices(1000, 500).to_csv(folder / "market.csv")
+    comove(folder, "run", "pairs", "market.csv", "--columns", "x1,x2", catalog="compiling")
+    words = ("run", "pairs", "market.csv", "--transform", "log", "--jobs", 1)
+    seconds, megabytes, _ = comove(folder, *words, catalog="market")
+    stored = (folder / "market").stat().st_size / 1e6
+    shown = f"{duration(seconds)}, {megabytes:,.0f} MB, {stored:.0f} MB of catalog"
+    met = seconds < 90 and megabytes < 2000 and stored < 60
+    task = "A default pairs run on 500 series of 1,000 rows, stored, on one core"
+    yield task, shown, "90 s, 2 GB, 60 MB", met
+
+    prices(5000, 1).to_csv(folder / "price.csv")
+    seconds = comove(folder, "run", "explosive", "price.csv", "--jobs", 1, catalog="price").seconds
+    task = "A default explosive run on 5,000 rows, stored, on one core"
+    yield task, duration(seconds), "60 s", seconds < 60
+
+
 def table() -> Table:
     """Measure each target of scale, in wall time."""
     rows = []
-    for part in (_catalog_size, _many_runs, _long_data):
+    for part in (_catalog_size, _many_runs, _long_data, _quadratic):
         with TemporaryDirectory() as folder:
             for task, measured, target, met in part(Path(folder)):
                 rows.append((task, measured, f"{target}: {'met' if met else 'MISSED'}"))
