@@ -21,6 +21,7 @@ __all__ = [
     "EstimationError",
     "Estimator",
     "FittedResult",
+    "Interval",
     "LimitError",
     "Needs",
     "OptionError",

@@ -10,6 +10,7 @@ from comove.contract import Doubt as Doubt
 from comove.contract import Estimate as Estimate
 from comove.contract import EstimationError as EstimationError
 from comove.contract import Estimator as Estimator
+from comove.contract import Interval as Interval
 from comove.contract import LimitError as LimitError
 from comove.contract import Needs as Needs
 from comove.contract import OptionError as OptionError

@@ -86,4 +86,4 @@ def fit(
     result = compute(request, dataset, jobs=jobs)
     if (labels := row_labels(data, dataset)) is not None:
         result = replace(result, sample=replace(result.sample, index=labels[result.sample.t]))
-    return FittedResult.of(result, registry, dataset.notes)
+    return FittedResult.of(result, registry, dataset.notes, method)

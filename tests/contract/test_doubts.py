@@ -101,13 +101,13 @@ def test_they_are_stored_and_replaced(location, installed):
         ]
 
 
-def test_each_doubt_is_shown_once_under_the_verdict(installed, command):
+def test_each_doubt_is_shown_once_under_the_conclusion(installed, command):
     printed = command("run", "doubter", "walks.csv")
     assert printed.stdout.splitlines()[2:7] == [
         "Lucky, with 2 doubts.",
-        "Verdict: lucky (bootstrap p = 0.03; null: h)",
         f"Doubt: {MESSAGE}",
         "Doubt: Nothing was found.",
+        "Verdict: lucky (bootstrap p = 0.03; null: h)",
         "By the textbook rule: yes",
     ]
     assert MESSAGE not in printed.stderr and "Warning: A remark." in printed.stderr
@@ -117,5 +117,5 @@ def test_each_doubt_is_shown_once_under_the_verdict(installed, command):
     notebook = comove.fit(Doubter(), "walks.csv")._repr_html_()
     for page in (Path("report.html").read_text(), notebook):
         assert page.count("x1 &lt;leaps&gt;") == 1
-        places = [page.index(text) for text in ("Lucky, with", "Verdict: l", "Doubt: x", "rule: y")]
+        places = [page.index(text) for text in ("Lucky, with", "Doubt: x", "Verdict: l", "rule: y")]
         assert places == sorted(places)

@@ -193,7 +193,7 @@ def test_a_pair_with_a_doubt_is_no_find_and_helps_no_other():
 def test_returns_in_place_of_prices_give_no_find():
     result = comove.fit("pairs", market(), transform="diff", bootstrap=19)
     assert result.p_value == 1 and "every pair has a doubt (stationary-column)" in result.conclusion
-    assert "x5" not in result.summary().split("Tests")[1].split("Warning")[0]
+    assert "x5" not in result.summary().split("The screen")[1].split("Warning")[0]
     result.plot()
 
 

@@ -81,7 +81,7 @@ def test_a_result_renders_in_a_notebook():
     result = comove.fit("johansen", walks(0).set_axis(COLUMNS, axis=1), bootstrap=0)
     assert result.verdict in assert_inert(result._repr_html_()).text
     assert result.plot()._repr_png_().startswith(b"\x89PNG")
-    assert "trace" in result.summary() and "uncalibrated" in result.summary()
+    assert "Trace" in result.summary() and "uncalibrated" in result.summary()
 
 
 @pytest.mark.parametrize(

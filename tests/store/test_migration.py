@@ -98,7 +98,7 @@ def test_every_old_run_is_drawn_by_its_own_figure_in_the_report(command):
     assert "default one" not in command("report", *ONE_OF_EACH).stderr
     assert Path("report.html").read_text().count("<section") == len(ONE_OF_EACH)
     command("plot", 16, "-o", "figure.png")
-    assert "dataset_version" in command("compare", 1, 4).stdout
+    assert "Dataset version" in command("compare", 1, 4).stdout
 
 
 def test_a_screens_adjusted_p_values_are_those_of_its_latest_summary(catalog):

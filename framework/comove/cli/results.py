@@ -2,54 +2,47 @@
 
 from __future__ import annotations
 
-import json
+import re
 import sys
-from dataclasses import replace
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from comove.cli import common, console
 from comove.cli.data import EXPORT_FORMATS
+from comove.cli.printing import print_command, print_models, print_run
 
 if TYPE_CHECKING:
-    from comove.catalog import Catalog, Run
+    pass
 
 KINDS = ("parameters", "tests", "series", "surfaces", "episodes", "curves")
 _LISTED = ("run_id", "estimator", "dataset", "variables", "status", "verdict", "p_value")
 run_argument = click.argument("run_id", metavar="RUN", type=int)
+all_option = click.option(
+    "--all", is_flag=True, help="Give every test, parameter and episode, beside the main tables."
+)
 
 
-def print_run(catalog: Catalog, run: Run, format: str) -> None:
-    """Print a run's summary; the warnings that it leaves out go to standard error."""
-    from comove.present.names import shorten
-    from comove.present.runs import describe_run
-    from comove.present.summary import summary
-    from comove.present.tables import Table, json_rows, json_value
+def _size(_: click.Context, __: click.Parameter, given: str | None) -> tuple[float, float] | None:
+    if given is None:
+        return None
+    try:
+        width, height = map(float, re.split(r"[x×,]", given.lower()))
+    except ValueError:
+        raise click.BadParameter("Give the width and height in inches, as in 6.5x4.") from None
+    return width, height
 
-    result = None if run.error else run.fresh_result or catalog.result(run.id)
-    facts = describe_run(run, result)
-    if format == "json":
-        for kind in ("tests", "parameters", "episodes") if result else ():
-            facts[kind] = list(json_rows(Table.of(getattr(result, kind))))
-        console.write([json.dumps(json_value(facts | {"reused": run.reused})), "\n"])
-    elif format == "csv":
-        row = [json.dumps(v) if isinstance(v, list | dict) else v for v in facts.values()]
-        console.show(Table(list(facts), [row]), format)
-    elif result is None:
-        console.say(f"Run {run.id}: {run.estimator} on {run.dataset.name} failed.", str(run.error))
-    else:
-        if format == "table":
-            transform = shorten(facts["transform"], result.sample.variables)
-            where = f"dataset {run.dataset.reference}, transform {transform}"
-            console.say(f"Run {run.id}, on {where}")
-        console.write(
-            [summary(replace(result, warnings=()), format, console.terminal_width()), "\n"]
-        )
-    is_summary = result is not None and format not in ("json", "csv")
-    for warning in result.remarks if result and is_summary else facts["warnings"]:
-        console.remark(f"Warning: {warning}")
+
+def look_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the flags that say how a figure looks."""
+    size = click.option("--size", metavar="WxH", callback=_size, help="In inches, as in 6.5x4.")
+    title = click.option("--title", help="The figure's title; '' for none.")
+    grey = click.option(
+        "--greyscale", "--grayscale", is_flag=True, help="Shades and dashes in place of colours."
+    )
+    return size(title(grey(command)))
 
 
 @click.group(invoke_without_command=True)
@@ -88,16 +81,17 @@ def remove(run_ids: tuple[int, ...], yes: bool) -> None:
 
 @click.command()
 @run_argument
+@all_option
 @common.format_option
-def show(run_id: int, format: str) -> None:
-    """Print a run's verdict, tests and parameters."""
+def show(run_id: int, all: bool, format: str) -> None:
+    """Print a run's conclusion, its doubts and its main tables."""
     from comove.present.runs import command_for
 
     catalog = common.open_catalog()
     run = catalog.get_run(run_id)
-    print_run(catalog, run, format)
+    print_run(catalog, run, format, all)
     if format == "table":
-        console.say("", f"To reproduce it: {command_for(run, catalog.registry)}")
+        print_command("To reproduce it:", command_for(run, catalog.registry))
 
 
 @click.command()
@@ -106,6 +100,8 @@ def show(run_id: int, format: str) -> None:
 @click.option("--label", multiple=True, help="Of a labelled series, only this label.")
 @click.option("--correlations", is_flag=True, help="Print only the series' correlations.")
 @click.option("-o", "--output", type=common.FILE, help="Draw the series to this PNG, SVG or PDF.")
+@look_options
+@all_option
 @common.format_option
 def compare(
     run_ids: tuple[int, ...],
@@ -113,12 +109,14 @@ def compare(
     label: tuple[str, ...],
     correlations: bool,
     output: Path | None,
+    all: bool,
     format: str,
+    **look: Any,
 ) -> None:
-    """Set runs side by side: what differs, tests, parameters or a series.
+    """Set runs side by side: a column for each model, or a series from each.
 
     \b
-    comove compare 1 2
+    comove compare 1 2 --format latex
     comove compare 1 2 --series spread -o spreads.png
     """
     from comove.present import compare
@@ -127,17 +125,22 @@ def compare(
 
     if not series and (label or correlations or output):
         raise click.UsageError("--label, --correlations and -o need --series NAME.")
+    if output is None and (look["size"] or look["title"] is not None or look["greyscale"]):
+        raise click.UsageError("--size, --title and --greyscale are for the figure that -o draws.")
     common.check_output(output)
     catalog = common.open_catalog()
     pairs = [(catalog.get_run(run_id), catalog.result(run_id)) for run_id in dict.fromkeys(run_ids)]
     if not series:
-        console.show(compare.side_by_side(pairs), format)
+        if all or format in ("json", "csv"):
+            console.show(compare.side_by_side(pairs), format)
+        else:
+            print_models(catalog, pairs, format)
         return
     frame = compare.aligned_series(pairs, series, label)
     if output is not None:
-        from comove.present.figures import save
+        from comove.present.figures import Look, save
 
-        save(compare.overlay(frame, series, pairs[0][1]), output)
+        save(compare.overlay(frame, series, pairs[0][1], Look(**look)), output)
     if output is None and not correlations:
         flat = with_times(frame, "time") if frame.index.dtype.kind == "M" else frame.reset_index()
         console.show(Table.of(flat), format)
@@ -151,12 +154,17 @@ def compare(
 @run_argument
 @click.option("-o", "--output", type=common.FILE, required=True, help="A PNG, SVG or PDF file.")
 @click.option("--series", help="Draw only this series, surface or curve.")
-def plot(run_id: int, output: Path, series: str | None) -> None:
-    """Draw a run's figure."""
+@look_options
+def plot(run_id: int, output: Path, series: str | None, **look: Any) -> None:
+    """Draw a run's figure.
+
+    \b
+    comove plot 1 -o spread.pdf --size 6.5x4 --title '' --greyscale
+    """
     from comove.present.figures import save
 
     common.check_output(output)
-    save(common.open_catalog().result(run_id).plot(series), output)
+    save(common.open_catalog().result(run_id).plot(series, **look), output)
     console.remark(f"Wrote '{output}'.")
 
 
@@ -192,11 +200,14 @@ def report(run_ids: tuple[int, ...], output: Path, title: str, **filters: str | 
 )
 @click.option("--table", type=click.Choice(KINDS), help="Only this table. Default: all.")
 @click.option("--format", type=click.Choice(EXPORT_FORMATS), help="Default: the file's, or csv.")
-def export(run_id: int, output: Path | None, table: str | None, format: str | None) -> None:
+@all_option
+def export(
+    run_id: int, output: Path | None, table: str | None, format: str | None, all: bool
+) -> None:
     """Write a run's outputs as CSV, Parquet, JSON, Markdown or LaTeX.
 
     Without --table, CSV and Parquet stack all tables under a column called kind, JSON is one
-    object, and Markdown and LaTeX give the summary.
+    object, and Markdown and LaTeX give the tables for a paper. LaTeX needs the package booktabs.
     """
     from comove.present import export
 
@@ -205,9 +216,9 @@ def export(run_id: int, output: Path | None, table: str | None, format: str | No
     catalog = common.open_catalog()
     run, result = catalog.get_run(run_id), catalog.result(run_id)
     if output is None:
-        console.write(export.run_text(run, result, table, format))
+        console.write(export.run_text(run, result, table, format, all))
         return
-    for path in export.write_run(run, result, table, format, output):
+    for path in export.write_run(run, result, table, format, output, all):
         console.remark(f"Wrote '{path}'.")
 
 

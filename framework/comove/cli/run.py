@@ -8,7 +8,8 @@ import click
 
 from comove.cli import common, console, flags
 from comove.cli.errors import debug_option
-from comove.cli.results import print_run
+from comove.cli.printing import print_run
+from comove.cli.results import all_option
 
 if TYPE_CHECKING:
     from comove.registry import Registry
@@ -19,8 +20,9 @@ if TYPE_CHECKING:
 @common.selection_options
 @click.option("--force", is_flag=True, help="Compute again even if this run is stored.")
 @common.jobs_option
+@all_option
 @common.format_option
-def _template(dataset: str, format: str, **arguments: Any) -> None:
+def _template(dataset: str, format: str, all: bool = False, **arguments: Any) -> None:
     from comove.runs.sources import Files
 
     catalog = common.open_catalog()
@@ -30,7 +32,7 @@ def _template(dataset: str, format: str, **arguments: Any) -> None:
     run = catalog.run(name, files, options=options, **arguments)
     if run.reused:
         console.remark(f"Run {run.id} is stored already. Pass --force to compute it again.")
-    print_run(catalog, run, format)
+    print_run(catalog, run, format, all)
 
 
 class _Estimators(click.Group):

@@ -18,7 +18,7 @@ from comove.contract.outputs import Outputs
 from comove.contract.periods import row_name, rows_between
 from comove.contract.records import Doubt, Flags, Floats, Integers
 from comove.contract.result import Result
-from comove.contract.tables import Cell, Estimate, PValue, ReaderTable
+from comove.contract.tables import Cell, Estimate, Interval, PValue, ReaderTable
 
 __all__ = [
     "BootstrapOptions",
@@ -38,6 +38,7 @@ __all__ = [
     "Flags",
     "Floats",
     "Integers",
+    "Interval",
     "Lags",
     "LimitError",
     "Needs",

@@ -129,8 +129,17 @@ class Estimator(ABC):
     def tables(self, result: Result) -> Iterable[ReaderTable]:
         """Return the two or three tables that a reader expects; with none, all outputs are shown.
 
-        Build them from ``result`` alone. It may be a stored run of an earlier version, which
-        lacks the outputs added since.
+        Parameters
+        ----------
+        result : all that they may be built from. It may be a stored run of an earlier version,
+            which lacks the outputs added since.
+
+        Examples
+        --------
+        >>> import comove
+        >>> result = comove.fit("engle-granger", "crude", bootstrap=0)
+        >>> [table.caption for table in comove.estimators()["engle-granger"].tables(result)]
+        ['Tests of cointegration', 'Long-run relation and adjustment']
         """
         return ()
 

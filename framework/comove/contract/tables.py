@@ -21,6 +21,7 @@ class Estimate:
     p_value : gives the stars. The table's ``stars_from`` must say which p-value it is.
     interval : its two ends, shown in square brackets where there is no standard error.
     decimals : by default, they suit the size of the numbers in the column.
+    compared : False keeps it out of `compare`, as suits a critical value.
 
     Examples
     --------
@@ -34,11 +35,16 @@ class Estimate:
     p_value: float = math.nan
     interval: tuple[float, float] | None = None
     decimals: int | None = None
+    compared: bool = True
 
 
 @dataclass(frozen=True)
 class PValue:
     """A table's cell for a p-value: it has three decimals, or reads "<0.001".
+
+    Attributes
+    ----------
+    value : from 0 to 1. NaN leaves the cell empty.
 
     Examples
     --------
@@ -49,7 +55,25 @@ class PValue:
     value: float
 
 
-Cell = Estimate | PValue | str | float | None
+@dataclass(frozen=True)
+class Interval:
+    """A table's cell for an interval that has a column of its own.
+
+    Attributes
+    ----------
+    lower, upper : its ends. Either may be infinite, and NaN leaves the cell empty.
+
+    Examples
+    --------
+    >>> Interval(1.07, 1.15)
+    Interval(lower=1.07, upper=1.15)
+    """
+
+    lower: float
+    upper: float
+
+
+Cell = Estimate | PValue | Interval | str | float | None
 """What a table's row holds. None and NaN leave a cell empty; an ``int`` has no decimals."""
 
 
@@ -69,6 +93,7 @@ class ReaderTable:
     note : a sentence or two that a reader needs.
     stars_from : the p-values behind the stars, as in "bootstrap p-values"; the note then says so.
     stubs : how many of the first columns name a row. Each part of a split table repeats them.
+    optional : a terminal shows it only if there is room, and `compare` leaves it out.
 
     Examples
     --------
@@ -84,6 +109,7 @@ class ReaderTable:
     note: str = ""
     stars_from: str = ""
     stubs: int = 1
+    optional: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "headings", tuple(self.headings))
@@ -102,9 +128,9 @@ class ReaderTable:
                 self._check(cell)
 
     def _check(self, cell: object) -> None:
-        if not isinstance(cell, Estimate | PValue | str | Real | None):
+        if not isinstance(cell, Estimate | PValue | Interval | str | Real | None):
             self._refuse(
-                f"holds a {type(cell).__name__}. Give text, a number, an Estimate, a PValue or None"
+                f"holds a {type(cell).__name__}. Give text, a number, Estimate, PValue or Interval"
             )
         if isinstance(cell, PValue) and (cell.value < 0 or cell.value > 1):
             self._refuse(f"holds a p-value of {cell.value}, which is not between 0 and 1")

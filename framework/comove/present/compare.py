@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,41 +18,60 @@ from comove.store.runs import Run
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from comove.present.figures import Look
+
 Pairs = Sequence[tuple[Run, Result]]
 _PERIODS = {"annual": "Y", "quarterly": "Q", "monthly": "M", "weekly": "W-FRI", "daily": "D"}
 _SETTINGS = (
     *("estimator", "estimator_version", "dataset", "dataset_version", "variables"),
     *("first_time", "last_time", "transform", "seed"),
 )
+_ORDER = {"option": 0, "verdict": 1, "statistic": 2, "p_value": 2, "parameter": 3}
+
+
+class _Key(NamedTuple):
+    kind: str
+    name: str
+    label: str = ""
 
 
 def side_by_side(pairs: Pairs) -> Table:
     """List the settings that differ, then the verdicts, tests and parameters of every run."""
-    columns: list[dict[tuple[str, str, str], Any]] = []
-    for run, result in pairs:
-        facts = describe_run(run, result)
-        settings = {name: facts[name] for name in _SETTINGS} | facts["options"]
-        values: dict[tuple[str, str, str], Any] = {
-            ("option", name, ""): flag_text(value) if isinstance(value, list | dict) else value
-            for name, value in settings.items()
-        }
-        for name in ("verdict", "published_verdict", "p_value"):
-            values["verdict", name, ""] = facts[name]
-        if result.doubts:
-            values["verdict", "doubts", ""] = doubt_codes(result)
-        for test in result.records.tests:
-            labels = ", ".join(filter(None, [test.label, test.sublabel]))
-            values["statistic", test.name, labels] = test.statistic
-            values["p_value", test.name, labels] = test.p_value
-        for p in result.records.parameters:
-            key = ("parameter", p.name, ", ".join(filter(None, [p.label, p.sublabel, p.block])))
-            values[key] = p.value if p.text_value is None else p.text_value
-        columns.append(values)
-    order = {"option": 0, "verdict": 1, "statistic": 2, "p_value": 2, "parameter": 3}
-    keys = sorted(dict.fromkeys(k for values in columns for k in values), key=lambda k: order[k[0]])
-    rows = [(*key, *(values.get(key) for values in columns)) for key in keys]
-    shown = [row for row in rows if row[0] != "option" or len(set(row[3:])) > 1]
-    return Table(("kind", "name", "label", *(f"run {run.id}" for run, _ in pairs)), shown)
+    columns = [_values(run, result) for run, result in pairs]
+    keys = dict.fromkeys(key for values in columns for key in values)
+    rows = []
+    for key in sorted(keys, key=lambda key: _ORDER[key.kind]):
+        cells = [values.get(key) for values in columns]
+        if key.kind != "option" or len(set(cells)) > 1:
+            rows.append((*key, *cells))
+    return Table((*_Key._fields, *(f"run {run.id}" for run, _ in pairs)), rows)
+
+
+def settings_record(run: Run, result: Result) -> dict[str, Any]:
+    """Return all that was chosen for a run, its options included."""
+    facts = describe_run(run, result)
+    return {**{name: facts[name] for name in _SETTINGS}, **facts["options"]}
+
+
+def _values(run: Run, result: Result) -> dict[_Key, Any]:
+    values = {
+        _Key("option", name): flag_text(value) if isinstance(value, list | dict) else value
+        for name, value in settings_record(run, result).items()
+    }
+    for name in ("verdict", "published_verdict", "p_value"):
+        values[_Key("verdict", name)] = getattr(result, name)
+    if result.doubts:
+        values[_Key("verdict", "doubts")] = doubt_codes(result)
+    for test in result.records.tests:
+        labels = ", ".join(filter(None, [test.label, test.sublabel]))
+        values[_Key("statistic", test.name, labels)] = test.statistic
+        values[_Key("p_value", test.name, labels)] = test.p_value
+    for p in result.records.parameters:
+        labels = ", ".join(filter(None, [p.label, p.sublabel, p.block]))
+        values[_Key("parameter", p.name, labels)] = (
+            p.value if p.text_value is None else p.text_value
+        )
+    return values
 
 
 def aligned_series(pairs: Pairs, names: Sequence[str], labels: Sequence[str] = ()) -> pd.DataFrame:
@@ -141,10 +160,10 @@ def correlations(frame: pd.DataFrame) -> Table:
     return Table(("first", "second", "correlation", "rows"), rows, "Correlations")
 
 
-def overlay(frame: pd.DataFrame, names: Sequence[str], like: Result) -> Figure:
+def overlay(frame: pd.DataFrame, names: Sequence[str], like: Result, look: Look) -> Figure:
     """Draw aligned series on one axis."""
     from comove import plotting
-    from comove.present.figures import new_figure, styled
+    from comove.present.figures import finished, new_figure, styled
 
     with styled():
         figure = new_figure(f"{', '.join(names)}, compared")
@@ -157,4 +176,4 @@ def overlay(frame: pd.DataFrame, names: Sequence[str], like: Result) -> Figure:
         else:
             axes.set_xlabel(str(frame.index.name))
         plotting.legend(axes)
-    return figure
+        return finished(figure, look)

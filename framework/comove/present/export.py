@@ -13,8 +13,8 @@ from comove import atomic
 from comove.contract import OptionError, Result
 from comove.contract.records import Records
 from comove.data.calendar import iso_times
+from comove.present.fitted import FittedResult
 from comove.present.runs import describe_run
-from comove.present.summary import summary
 from comove.present.tables import Table, json_rows, json_value, render
 from comove.store.runs import Run
 
@@ -70,7 +70,9 @@ def output_frame(result: Result, kind: str | None) -> pd.DataFrame:
     return stacked.reset_index(drop=True)
 
 
-def run_text(run: Run, result: Result, kind: str | None, format: str) -> Iterator[str]:
+def run_text(
+    run: Run, result: FittedResult, kind: str | None, format: str, everything: bool = False
+) -> Iterator[str]:
     """Yield a run's export as text."""
     if kind is None and format == "json":
         tables = {
@@ -78,7 +80,7 @@ def run_text(run: Run, result: Result, kind: str | None, format: str) -> Iterato
         }
         yield json.dumps(json_value(describe_run(run, result)) | tables) + "\n"
     elif kind is None and format != "csv":
-        yield summary(result, format) + "\n"
+        yield result.summary(format, all=everything) + "\n"
     else:
         frame = output_frame(result, kind).astype(object)
         yield from render(Table.of(frame.where(frame.notna(), None)), format)
@@ -91,7 +93,14 @@ def write_text(path: Path, pieces: Iterable[str]) -> None:
     atomic.write_bytes(path, text.encode("utf-8-sig" if marked else "utf-8"))
 
 
-def write_run(run: Run, result: Result, kind: str | None, format: str, path: Path) -> list[Path]:
+def write_run(
+    run: Run,
+    result: FittedResult,
+    kind: str | None,
+    format: str,
+    path: Path,
+    everything: bool = False,
+) -> list[Path]:
     """Write one file or, if ``path`` has no ending, a folder with a file for each kind."""
     targets = {kind: path}
     if path.is_dir() or not path.suffix:
@@ -107,5 +116,5 @@ def write_run(run: Run, result: Result, kind: str | None, format: str, path: Pat
             if format == "parquet":
                 output_frame(result, name).to_parquet(draft, index=False)
             else:
-                write_text(draft, run_text(run, result, name, format))
+                write_text(draft, run_text(run, result, name, format, everything))
     return list(targets.values())

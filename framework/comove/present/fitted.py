@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
-from comove.contract import Result
-from comove.registry import Registry
+from comove.contract import Estimator, Result
+from comove.registry import Registry, installed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,35 +24,69 @@ class FittedResult(Result):
     >>> result = comove.fit("johansen", "crude", transform="log", bootstrap=99)
     >>> result["spread"].shape
     (393, 1)
-    >>> result.plot().savefig("johansen.png")
+    >>> "Trace" in result.summary("markdown")
+    True
+    >>> result.plot(size=(6.5, 4), title="", greyscale=True).savefig("johansen.png")
     """
 
     notes: tuple[str, ...] = ()
     registry: Registry | None = field(default=None, repr=False)
+    _method: Estimator | None = field(default=None, repr=False)
 
     @classmethod
-    def of(cls, result: Result, registry: Registry, notes: tuple[str, ...] = ()) -> FittedResult:
-        """Wrap ``result``; its figure is looked up in ``registry``."""
+    def of(
+        cls,
+        result: Result,
+        registry: Registry,
+        notes: tuple[str, ...] = (),
+        method: Estimator | None = None,
+    ) -> FittedResult:
+        """Wrap ``result``. Its figure is looked up in ``registry``, as is ``method`` by default."""
         values = {item.name: getattr(result, item.name) for item in fields(Result)}
-        return cls(**values, registry=registry, notes=notes)
+        return cls(**values, registry=registry, notes=notes, _method=method)
 
-    def summary(self, format: str = "table") -> str:
-        """Return the verdict, finding and tables as plain text, "markdown" or "latex"."""
+    def summary(self, format: str = "table", *, all: bool = False) -> str:
+        """Return the conclusion, its doubts, and the tables that a reader of the method expects.
+
+        Parameters
+        ----------
+        format : "table" for plain text, "markdown", or "latex", which needs the package booktabs.
+        all : add every test, parameter and episode, as stored.
+        """
         from comove.present.summary import summary
 
-        return summary(self, format, notes=self.notes)
+        return summary(self, self._declarer(), format, everything=all, notes=self.notes)
 
-    def plot(self, series: str | None = None) -> Figure:
-        """Draw the estimator's figure, or one named series, surface or curve."""
-        from comove.present.figures import draw
+    def plot(
+        self,
+        series: str | None = None,
+        *,
+        size: tuple[float, float] | None = None,
+        title: str | None = None,
+        greyscale: bool = False,
+    ) -> Figure:
+        """Draw the estimator's figure, or one named series, surface or curve.
 
-        return draw(self, self.registry or Registry.installed(), series)
+        Parameters
+        ----------
+        series : the name of the one output to draw.
+        size : the width and height in inches. The lettering keeps its size.
+        title : in place of the method, the variables and the verdict; "" for none.
+        greyscale : tell lines apart by shade and dashes, for print.
+        """
+        from comove.present.figures import Look, draw
+
+        look = Look(size, title, greyscale)
+        return draw(self, self.registry or installed(), series, look)
+
+    def _declarer(self) -> Estimator | None:
+        return self._method or (self.registry or installed()).estimators.get(self.estimator)
 
     def _repr_html_(self) -> str:
-        from comove.present.html import result_html
+        from comove.present.notebook import result_html
 
-        return result_html(self, self.notes)
+        return result_html(self, self._declarer(), self.notes)
 
     def __getstate__(self) -> dict[str, Any]:
-        # A registry holds modules, which do not pickle.
-        return self.__dict__ | {"registry": None}
+        # A registry holds modules, which do not pickle; nor may an estimator from a notebook.
+        return self.__dict__ | {"registry": None, "_method": None}

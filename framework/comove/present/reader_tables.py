@@ -22,28 +22,32 @@ class RunTables(NamedTuple):
 def declared_tables(result: Result, estimator: Estimator) -> list[ReaderTable]:
     """Return the tables that an estimator declares and that have rows. It may raise anything."""
     offered = estimator.tables(result)
-    tables = [offered] if isinstance(offered, ReaderTable) else list(offered)
+    tables = [offered] if isinstance(offered, ReaderTable) else list(offered or ())
     for table in tables:
         if not isinstance(table, ReaderTable):
             raise PluginError(f"tables() must give ReaderTables, not a {type(table).__name__}.")
-    return [table for table in tables if table.rows]
+    # Writing them out here brings any fault in a cell to light.
+    return [table for table in tables if typeset(table).rows]
+
+
+def safely_declared(result: Result, estimator: Estimator | None) -> tuple[list[ReaderTable], str]:
+    """Return the declared tables; or none, and a sentence on why they failed."""
+    try:
+        return declared_tables(result, estimator) if estimator else [], ""
+    except (Exception, SystemExit) as error:
+        return [], (
+            f"The tables of '{result.estimator}' failed ({type(error).__name__}: {error}), so its "
+            "outputs are shown as they are stored."
+        )
 
 
 def run_tables(result: Result, estimator: Estimator | None) -> RunTables:
     """Return a result's tables for a reader. ``estimator`` is None if its plugin is gone."""
-    problem = ""
-    try:
-        declared = declared_tables(result, estimator) if estimator else []
-        shorten = shortener(result.sample.variables)
-        written = [typeset(table, shorten) for table in declared]
-        if tables := [table for table in written if table.rows]:
-            return RunTables(tables, declared=True)
-    except Exception as error:
-        problem = (
-            f"The tables of '{result.estimator}' failed ({type(error).__name__}: {error}), so its "
-            "outputs are shown as they are stored."
-        )
-    return RunTables([as_typeset(table) for table in stored_tables(result)], False, problem)
+    declared, problem = safely_declared(result, estimator)
+    if not declared:
+        return RunTables([as_typeset(table) for table in stored_tables(result)], False, problem)
+    shorten = shortener(result.sample.variables)
+    return RunTables([typeset(table, shorten) for table in declared], declared=True)
 
 
 def as_typeset(table: Table) -> Typeset:

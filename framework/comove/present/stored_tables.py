@@ -22,22 +22,25 @@ _TESTS_OF_A_SCREEN = 30
 _MOST_CELLS = 2000
 
 
-def stored_tables(result: Result) -> list[Table]:
-    """Return the tests, the parameters in their natural shapes, and the episodes."""
+def stored_tables(result: Result, whole: bool = False) -> list[Table]:
+    """Return the tests, the parameters in their natural shapes, and the episodes.
+
+    Unless ``whole``, a long table is cut and says so, and `paths_line` names what is left out.
+    """
     result = with_short_names(result)
     records = result.records
     found = list(_shortlist_table(records))
-    if is_screen(records):
+    if is_screen(records) and not whole:
         tests = tuple(test for test in records.tests if not test.sublabel)
         episodes = tuple(episode for episode in records.episodes if episode.name != SCREENED)
         scalars = tuple(parameter for parameter in records.parameters if not parameter.label)
         records = records._replace(tests=tests, episodes=episodes, parameters=scalars)
     if records.tests:
-        found.append(_test_table(replace(result, records=records)))
-    too_large = _large_parameters(result)
+        found.append(_test_table(replace(result, records=records), whole))
+    too_large = [] if whole else _large_parameters(result)
     found += _parameter_tables([p for p in records.parameters if p.name not in too_large])
     if records.episodes:
-        shown = records.episodes[:_MOST_EPISODES]
+        shown = records.episodes if whole else records.episodes[:_MOST_EPISODES]
         title = "Episodes"
         if len(shown) < len(records.episodes):
             title += f" (the first {len(shown)} of {len(records.episodes)})"
@@ -49,10 +52,10 @@ def stored_tables(result: Result) -> list[Table]:
     return [table.without_empty_columns() for table in found]
 
 
-def paths_line(result: Result) -> str:
+def paths_line(result: Result, whole: bool = False) -> str:
     """List the outputs that are too long to print."""
     kinds = {kind: result.records.names(kind) for kind in ("series", "surfaces", "curves")}
-    kinds["parameters too large to print"] = _large_parameters(result)
+    kinds["parameters too large to print"] = [] if whole else _large_parameters(result)
     return " ".join(f"{k.capitalize()}: {', '.join(names)}." for k, names in kinds.items() if names)
 
 
@@ -78,9 +81,9 @@ def _brief(value: float) -> float:
     return float(f"{value:.3g}")
 
 
-def _test_table(result: Result) -> Table:
+def _test_table(result: Result, whole: bool) -> Table:
     tests, title = list(result.records.tests), "Tests"
-    if len(tests) > _MOST_TESTS:
+    if len(tests) > _MOST_TESTS and not whole:
         title += f" (of {len(tests):,}, the headline and those with the smallest p-values)"
         headline = (result.headline, result.headline_label)
         tests = heapq.nsmallest(
@@ -141,7 +144,7 @@ def _parameter_tables(parameters: Sequence[Parameter]) -> Iterator[Table]:
         columns = list(dict.fromkeys(column for _, _, column in found))
         grid = [
             (block, label, *(_cell(found.get((block, label, column))) for column in columns))
-            for block, label in dict.fromkeys(cell[:2] for cell in found)
+            for block, label in dict.fromkeys((block, label) for block, label, _ in found)
         ]
         title = ", ".join(dict.fromkeys(parameter.name for parameter in group))
         yield Table(("block", "label", *columns), grid, _title(title, group))

@@ -1,6 +1,7 @@
 """Keeping users' text as text in terminals, spreadsheets, XML, Markdown and LaTeX."""
 
 import re
+import unicodedata
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -15,8 +16,28 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "[": "{[}",
+    "*": "{*}",
+    "\N{NO-BREAK SPACE}": "~",
+    "“": "``",
+    "”": "''",
     "\n": " ",
 } | {character: "\\" + character for character in "&%$#_{}"}
+_SIGNS = {
+    **{"−": "-", "±": r"\pm", "×": r"\times", "≤": r"\leq", "≥": r"\geq", "≠": r"\neq"},
+    **{"≈": r"\approx", "∞": r"\infty", "→": r"\to", "←": r"\leftarrow", "√": r"\surd"},
+    **{"⊥": r"\perp", "′": "{}'", "∑": r"\Sigma"},
+}
+_GREEK = {
+    letter: "\\"
+    + (str.lower if letter.islower() else str.title)(
+        unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+    )
+    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+}
+_SYMBOLS = _SIGNS | _GREEK
+_LOWERED, _RAISED = "₀₁₂₃₄₅₆₇₈₉ᵢⱼₖₜ", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+_MATHEMATICS = re.compile(f"([{''.join(_SYMBOLS)}{_LOWERED}{_RAISED}]+)")
+_SCRIPT = re.compile(f"([{_LOWERED}]+)|([{_RAISED}]+)|(.)")
 
 
 def printable(text: str) -> str:
@@ -45,5 +66,19 @@ def for_markdown(text: str) -> str:
 
 
 def for_latex(text: str) -> str:
-    """Escape text for LaTeX."""
-    return "".join(_LATEX.get(character, character) for character in printable(text))
+    """Escape text for LaTeX, and set its Greek letters, signs and subscripts as mathematics."""
+    pieces = _MATHEMATICS.split(printable(text))
+    return "".join(_formula(p) if _MATHEMATICS.match(p) else _escaped(p) for p in pieces)
+
+
+def _escaped(text: str) -> str:
+    escaped = "".join(_LATEX.get(character, character) for character in text)
+    return re.sub("-(?=-)", "-{}", escaped)
+
+
+def _formula(symbols: str) -> str:
+    parts = []
+    for lowered, raised, symbol in _SCRIPT.findall(symbols):
+        script = unicodedata.normalize("NFKC", lowered + raised).replace("−", "-")
+        parts.append(_SYMBOLS[symbol] if symbol else f"{{}}{'_' if lowered else '^'}{{{script}}}")
+    return f"${''.join(parts)}$"

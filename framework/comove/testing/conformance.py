@@ -16,6 +16,7 @@ from comove.catalog import Catalog
 from comove.contract import (
     ComoveError,
     Context,
+    Estimator,
     PluginError,
 )
 from comove.contract.records import Series, key_of
@@ -188,6 +189,33 @@ def _figure_draws(trial: Trial) -> str:
     return "" if own else "it has the default figure"
 
 
+def _tables_build(trial: Trial) -> str:
+    from comove.present.reader_tables import declared_tables
+    from comove.present.summary import Writer
+
+    estimator, trials = trial.estimator, {"": trial}
+    if type(estimator).tables is Estimator.tables:
+        return "it declares none, so all its outputs are printed"
+    if "bootstrap" in estimator.options_model.model_fields:
+        trials["with bootstrap=0, "] = replace(trial, options={**trial.options, "bootstrap": 0})
+    for case, each in trials.items():
+        try:
+            result = each.result
+        except ComoveError:
+            continue  # Other checks judge a refusal.
+        try:
+            first = repr(declared_tables(result, estimator))
+            for format in ("table", "markdown", "latex"):
+                Writer(result, estimator, format).write()
+        except Exception as error:
+            raise Failure(f"{case}tables() fails: {type(error).__name__}: {error}") from error
+        if not case:
+            trial.fit(trial.sample(seed=1))
+            if repr(declared_tables(result, estimator)) != first:
+                raise Failure("its tables change after another fit. Use the result alone")
+    return f"{len(declared_tables(trial.result, estimator))} declared"
+
+
 CHECKS: dict[str, Callable[[Trial], str]] = {
     "valid outputs": _valid_outputs,
     "same seed, same answer": _same_seed_same_answer,
@@ -197,5 +225,6 @@ CHECKS: dict[str, Callable[[Trial], str]] = {
     "bad input refused": _bad_input_refused,
     "no draws": _no_draws,
     "declarations": _declarations,
+    "tables": _tables_build,
     "figure": _figure_draws,
 }

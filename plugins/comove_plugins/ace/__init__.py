@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from comove.checks import ALL_CHECKS
-from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.ace.options import AceOptions
 from comove_plugins.numerics.options import most_lags
 
@@ -44,6 +45,11 @@ class Ace(Estimator):
         from comove_plugins.ace.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        from comove_plugins.ace.reader_tables import tables
+
+        return tables(result)
 
     def memory(self, rows: int, columns: int, options: AceOptions) -> int:
         lags = most_lags(options.lags, rows)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from comove.checks import ALL_CHECKS
-from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.breaks.options import BreaksOptions
 from comove_plugins.numerics.study_size import lean_options
 
@@ -39,6 +39,11 @@ class Breaks(Estimator):
         from comove_plugins.breaks.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        from comove_plugins.breaks.reader_tables import tables
+
+        return tables(result)
 
     def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
         return lean_options(rows, columns)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.bubble.options import CHECKS, BubbleOptions
 
 if TYPE_CHECKING:
@@ -49,6 +50,11 @@ class Bubble(Estimator):
         from comove_plugins.bubble.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        from comove_plugins.bubble.reader_tables import tables
+
+        return tables(result)
 
     def simulate_null(self, rng: np.random.Generator, rows: int) -> pd.DataFrame:
         """Draw two prices whose logs are independent random walks."""

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from comove.checks import ALL_CHECKS
-from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.chebyshev.options import ChebyshevOptions
 from comove_plugins.numerics.options import most_lags
 
@@ -45,6 +45,11 @@ class Chebyshev(Estimator):
         from comove_plugins.chebyshev.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        from comove_plugins.chebyshev.reader_tables import tables
+
+        return tables(result)
 
     def restored_options(self, version: str, stored: Result) -> Mapping[str, Any]:
         # Draws selected the rank, and every estimate depends on it.

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.dynamics.options import DynamicsOptions
 from comove_plugins.numerics.options import most_lags
 from comove_plugins.numerics.study_size import lean_options
@@ -42,6 +42,11 @@ class Dynamics(Estimator):
         from comove_plugins.dynamics.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        from comove_plugins.dynamics.reader_tables import tables
+
+        return tables(result)
 
     def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
         return lean_options(rows, columns)

@@ -21,8 +21,9 @@ def draw(result: Result, figure: Figure) -> None:
     for row, response in zip(grid, names, strict=True):
         for axes, shock in zip(row, names, strict=True):
             curve = responses[response, shock]
-            color = plotting.COLORS[1 if (shock, response) in leads else 0]
-            axes.plot(curve.x, curve.value, color=color)
+            is_lead = (shock, response) in leads
+            color = plotting.COLORS[1 if is_lead else 0]
+            axes.plot(curve.x, curve.value, color=color, linewidth=2.6 if is_lead else 1.2)
             if curve.lower is not None and curve.upper is not None:
                 axes.fill_between(curve.x, curve.lower, curve.upper, color=color, alpha=0.18, lw=0)
             plotting.draw_level(axes, 0, linestyle="-")
@@ -35,7 +36,7 @@ def draw(result: Result, figure: Figure) -> None:
     if result.calibrated:
         note += f", with {100 * (1 - level):g}% bands"
     if leads:
-        note += ". Orange: the column's series leads the row's"
+        note += ". A thick line: the column's series leads the row's"
     if len(every) > count:
         note += f".\nThe first {count} of {len(every)} series"
     figure.supxlabel(f"{note}.", fontsize=9)

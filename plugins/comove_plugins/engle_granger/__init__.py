@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from comove.checks import ALL_CHECKS
-from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.engle_granger.options import EngleGrangerOptions
 
 if TYPE_CHECKING:
@@ -41,6 +42,11 @@ class EngleGranger(Estimator):
         from comove_plugins.engle_granger.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        from comove_plugins.engle_granger.reader_tables import tables
+
+        return tables(result)
 
     def memory(self, rows: int, columns: int, options: EngleGrangerOptions) -> int:
         usual = int(4 * (rows / 100) ** 0.25)

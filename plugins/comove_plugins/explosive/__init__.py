@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.explosive.options import CHECKS, ExplosiveOptions
 
 if TYPE_CHECKING:
@@ -40,6 +41,11 @@ class Explosive(Estimator):
         from comove_plugins.explosive.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        from comove_plugins.explosive.reader_tables import tables
+
+        return tables(result)
 
     def memory(self, rows: int, columns: int, options: ExplosiveOptions) -> int:
         """One column's draws, three sequences each, stacked; and what real time keeps of all."""

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from comove.checks import ALL_CHECKS
-from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.hedge.options import LEAST_ROWS, HedgeOptions
 
 if TYPE_CHECKING:
@@ -40,6 +41,11 @@ class Hedge(Estimator):
         from comove_plugins.hedge.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        from comove_plugins.hedge.reader_tables import tables
+
+        return tables(result)
 
     def tested_rows(self, index: pd.Index[Any], options: HedgeOptions) -> pd.Index[Any]:
         return index[options.training_rows(index) :]

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from comove.checks import ALL_CHECKS
-from comove.contract import Context, Estimator, FigureFunction, Result, hookimpl
+from comove.contract import Context, Estimator, FigureFunction, ReaderTable, Result, hookimpl
 from comove_plugins.johansen.options import JohansenOptions
 from comove_plugins.numerics.options import most_lags
 
@@ -39,6 +39,11 @@ class Johansen(Estimator):
         from comove_plugins.johansen.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        from comove_plugins.johansen.reader_tables import tables
+
+        return tables(result)
 
     def restored_options(self, version: str, stored: Result) -> Mapping[str, Any]:
         return {**stored.options, "rank": int(stored["rank"])}

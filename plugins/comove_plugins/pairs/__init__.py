@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from comove.checks import ALL_CHECKS
-from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.pairs.options import LEAST_ROWS, PairsOptions
 
 if TYPE_CHECKING:
@@ -42,6 +43,11 @@ class Pairs(Estimator):
         from comove_plugins.pairs.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        from comove_plugins.pairs.reader_tables import tables
+
+        return tables(result)
 
     def simulate_null(self, rng: np.random.Generator, rows: int) -> pd.DataFrame:
         """Draw six walks that share a market's shocks, and no trend."""

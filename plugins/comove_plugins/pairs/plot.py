@@ -11,6 +11,7 @@ from comove.contract.shortlist import shortlist_of
 
 _SPREADS = 4
 _MOST_NAMES = 70
+_MOST_CROSSED = 60
 _DEEPEST = 6
 """The colours stop at a p-value of 10 to minus this."""
 
@@ -66,7 +67,11 @@ def _draw_matrix(
     scale.set_ticks(list(powers), labels=[f"{10.0**-power:g}" for power in powers])
     rows, columns = ([position[pair[side]] for pair in found] for side in (0, 1))
     axes.scatter(columns, rows, 90, facecolors="none", edgecolors=plotting.COLORS[1], linewidths=2)
-    axes.set_title("Each pair's test: finds are ringed, and pairs with a doubt are grey")
+    if len(names) <= _MOST_CROSSED:
+        down, across = np.nonzero(is_withheld | is_withheld.T)
+        axes.scatter(across, down, 20, plotting.GREY, marker="x", linewidths=0.8)
+    mark = "crossed" if len(names) <= _MOST_CROSSED else "grey"
+    axes.set_title(f"Each pair's test: finds are ringed, and pairs with a doubt are {mark}")
     axes.grid(False)
     ticks = range(0, len(names), -(-len(names) // _MOST_NAMES))
     size = 9 if len(names) <= 20 else 6

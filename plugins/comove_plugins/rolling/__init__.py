@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from comove.checks import ALL_CHECKS
-from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.numerics.options import most_lags
 from comove_plugins.rolling.options import RollingOptions
 
@@ -49,6 +50,11 @@ class Rolling(Estimator):
         from comove_plugins.rolling.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        from comove_plugins.rolling.reader_tables import tables
+
+        return tables(result)
 
     def memory(self, rows: int, columns: int, options: RollingOptions) -> int:
         windows = max(rows - options.window_for(rows), 0) // options.step + 1

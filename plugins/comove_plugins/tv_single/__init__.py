@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from comove.checks import ALL_CHECKS
-from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.tv_single.options import TvSingleOptions
 
 if TYPE_CHECKING:
@@ -41,6 +41,11 @@ class TvSingle(Estimator):
         from comove_plugins.tv_single.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        from comove_plugins.tv_single.reader_tables import tables
+
+        return tables(result)
 
     def restored_options(self, version: str, stored: Result) -> Mapping[str, Any]:
         published = {"regressors": "exogenous", "bands": "plug-in"}

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from comove.checks import ALL_CHECKS
-from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.numerics.options import most_lags
 from comove_plugins.numerics.thinning import study_thinning
 from comove_plugins.tv_vecm.options import TvVecmOptions
@@ -44,6 +44,11 @@ class TvVecm(Estimator):
         from comove_plugins.tv_vecm.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        from comove_plugins.tv_vecm.reader_tables import tables
+
+        return tables(result)
 
     def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
         return study_thinning(rows)

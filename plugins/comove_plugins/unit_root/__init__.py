@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.unit_root.names import CHECKS
 from comove_plugins.unit_root.options import UnitRootOptions
 
@@ -36,6 +37,11 @@ class UnitRoot(Estimator):
         from comove_plugins.unit_root.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        from comove_plugins.unit_root.reader_tables import tables
+
+        return tables(result)
 
     def memory(self, rows: int, columns: int, options: UnitRootOptions) -> int:
         lags = options.lags if isinstance(options.lags, int) else int(12 * (rows / 100) ** 0.25)

@@ -10,6 +10,7 @@ from comove.contract import Result
 from comove_plugins.unit_root.names import OF_DIFFERENCES, TITLES
 
 _COLUMNS_DRAWN = 30
+_PALE_BLUE = "#CDE8F8"
 
 
 def draw(result: Result, figure: Figure) -> None:
@@ -38,7 +39,7 @@ def _draw_grid(axes: Axes, result: Result, variables: tuple[str, ...]) -> None:
     stationary = rejects != [name.startswith("kpss") for name in titles]
     axes.pcolormesh(
         np.ma.masked_array(stationary, np.isnan(p_values)),
-        cmap=ListedColormap([plotting.ORANGE, plotting.SKY_BLUE]),
+        cmap=ListedColormap([plotting.ORANGE, _PALE_BLUE]),
         clim=(0, 1),
         alpha=0.55,
         edgecolors="white",
@@ -57,5 +58,5 @@ def _draw_grid(axes: Axes, result: Result, variables: tuple[str, ...]) -> None:
     axes.invert_yaxis()
     axes.grid(False)
     axes.set_title(
-        "p-values, bold if rejecting: orange points to a unit root, blue to stationarity"
+        "p-values, bold if rejecting: a dark cell points to a unit root, a pale one to stationarity"
     )

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from comove.contract import Context, Estimator, FigureFunction, Needs, Result, hookimpl
+from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.numerics.thinning import study_thinning
 from comove_plugins.wavelet.options import WaveletOptions
 
@@ -52,6 +52,11 @@ class Wavelet(Estimator):
         from comove_plugins.wavelet.estimate import estimate
 
         return estimate(frame, options, context)
+
+    def tables(self, result: Result) -> Iterable[ReaderTable]:
+        from comove_plugins.wavelet.reader_tables import tables
+
+        return tables(result)
 
     def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
         return study_thinning(rows)
