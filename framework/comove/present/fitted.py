@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 class FittedResult(Result):
     """The Result that users get: it adds a summary, a plot and a notebook view.
 
-    ``notes`` says what `comove.fit` chose or skipped in reading a file or an untidy frame.
+    Attributes
+    ----------
+    notes : what `comove.fit` chose or skipped in reading a file or an untidy frame.
+    registry : where its figure and tables are looked up; by default, among the installed plugins.
 
     Examples
     --------
@@ -41,7 +44,21 @@ class FittedResult(Result):
         notes: tuple[str, ...] = (),
         method: Estimator | None = None,
     ) -> FittedResult:
-        """Wrap ``result``. Its figure is looked up in ``registry``, as is ``method`` by default."""
+        """Let a plain Result show itself.
+
+        Parameters
+        ----------
+        result : what an estimator returned.
+        registry, notes : as the attributes.
+        method : the estimator that declares its tables, if the registry does not hold it.
+
+        Examples
+        --------
+        >>> import comove
+        >>> plain = comove.Outputs().result("measured")
+        >>> FittedResult.of(plain, comove.Registry()).verdict
+        'measured'
+        """
         values = {item.name: getattr(result, item.name) for item in fields(Result)}
         return cls(**values, registry=registry, notes=notes, _method=method)
 

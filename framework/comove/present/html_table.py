@@ -19,7 +19,10 @@ _TABLE = Markup(
 _NOTE = Markup('<p class="table-note" style="font-size:0.85em;margin:0.3em 0">{}</p>')
 _CELL = "padding:0.2em 0.6em;vertical-align:top;text-align:"
 # Stars hang in a space of their own, so that the digits of a column stay in line.
-_STARS = Markup('<sup style="display:inline-block;width:1.6em;text-align:left">{}</sup>')
+_STARS = Markup(
+    '<sup style="display:inline-block;width:1.6em;text-align:left;line-height:0">{}</sup>'
+)
+_LONGEST_UNBROKEN = 20
 
 
 def table_html(table: Typeset) -> Markup:
@@ -46,5 +49,7 @@ def _cell(entry: Entry, numeric: bool, starred: bool) -> Markup:
         Markup("{}{}").format(printable(text), _STARS.format(stars) if starred else "")
         for text, stars in lines
     )
-    side = "right;white-space:nowrap" if numeric else "left"
+    side = "right" if numeric else "left"
+    if numeric or len(entry.text) <= _LONGEST_UNBROKEN:
+        side += ";white-space:nowrap"
     return Markup('<td style="{}{}">{}</td>').format(_CELL, side, content)
