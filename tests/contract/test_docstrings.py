@@ -5,6 +5,7 @@ import doctest
 import inspect
 import re
 from importlib import import_module
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from tools import reference
 OFFERED_NUMERICS = {
     "bootstrap": ("signs", "run_draws", "bootstrap_test", "BootstrapTest"),
     "null_model": ("unrelated_model", "NullModel.samples"),
+    "stored": ("Stored",),
     "tabulated": ("TabulatedTest",),
 }
 """What docs/plugins.md and the new plugin's template lead an author to."""
@@ -27,7 +29,7 @@ def documented():
     offered += reference.returned().values()
     for module, names in OFFERED_NUMERICS.items():
         home = import_module(f"comove_plugins.numerics.{module}")
-        offered += [eval(name, vars(home)) for name in names]
+        offered += [attrgetter(name)(home) for name in names]
     found = {}
     for item in filter(reference.is_described, offered):
         found[item.__qualname__] = item, None
@@ -75,6 +77,11 @@ def faults(item, owner=None):
 
 
 PUBLIC = documented()
+
+
+def test_nothing_public_lacks_an_example_or_a_parameter():
+    lacking = {name: found for name, each in PUBLIC.items() if (found := faults(*each))}
+    assert lacking == {} and {"fit", "Catalog.sql", "Outputs.curve", "signs"} <= set(PUBLIC)
 
 
 def test_what_a_docstring_lacks_is_noticed():

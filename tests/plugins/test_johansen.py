@@ -94,6 +94,7 @@ def test_stationarity_singles_out_the_stationary_variable_at_rank_two(determinis
 
 
 @pytest.mark.parametrize(("ours", "theirs"), [("constant", "co"), ("restricted-constant", "ci")])
+@pytest.mark.filterwarnings("ignore:acorr_lm currently returns:FutureWarning")
 def test_standard_errors_and_diagnostics_equal_statsmodels(ours, theirs):
     frame = reference_data("denmark")
     result = fit(frame, lags=2, rank=2, deterministic=ours)

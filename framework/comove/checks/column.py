@@ -31,6 +31,7 @@ class Faults:
     rounded : it moves in so few steps that rounding looks like mean reversion.
     overdifferenced : its changes undo each other, as under noise around a walk.
     stationary : it returns to its mean by itself.
+    wandering_growth : its rate of growth stays high or low for long stretches.
 
     Examples
     --------

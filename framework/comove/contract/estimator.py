@@ -162,7 +162,18 @@ class Estimator(ABC):
         return pd.DataFrame(walks).rename(columns=lambda position: f"x{position + 1}")
 
     def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
-        """Return the options that a study gives it for a sample of this size; the user's win."""
+        """Return the options that a study gives it. Those that the user sets win.
+
+        Parameters
+        ----------
+        rows, columns : the size of the sample.
+
+        Examples
+        --------
+        >>> class Moving(comove.Estimator):
+        ...     def study_options(self, rows, columns):
+        ...         return {"window": rows // 4}
+        """
         return {}
 
     def tested_rows(self, index: pd.Index[Any], options: Any) -> pd.Index[Any]:

@@ -25,9 +25,25 @@ _LEVEL = 0.05
 class ExperimentSummary:
     """What an experiment did. The arrays run from the smallest p-value to the largest.
 
-    ``p_adjusted`` is Benjamini and Hochberg's, within the runs of each estimator. ``rejected``
-    counts the runs whose own p-value is at most their level, and ``survived`` those whose adjusted
-    one is too.
+    Attributes
+    ----------
+    name : the experiment's.
+    run_ids, p_values : its runs, and the p-value of each one's headline test.
+    p_adjusted : Benjamini and Hochberg's, within the runs of each estimator.
+    computed, reused, failed : the counts of runs that were done anew, were stored already, or
+        failed.
+    warnings : such as that the draws are too few for the number of runs.
+    rejected, survived : the counts of runs whose own p-value is at most their level, and of those
+        whose adjusted one is too.
+
+    Examples
+    --------
+    >>> with open("oil.toml", "w") as file:
+    ...     print("runs = [{ estimator = 'johansen', dataset = 'crude' }]", file=file)
+    >>> with comove.Catalog("research.sqlite") as catalog:
+    ...     summary = catalog.experiment("oil.toml")
+    ...     summary.computed, summary.survived, len(list(summary.rows(catalog.database)))
+    (1, 1, 1)
     """
 
     name: str
@@ -45,6 +61,11 @@ class ExperimentSummary:
         """Yield the summary table, whose columns are `COLUMNS`.
 
         ``survives`` says whether a rejection stands after the adjustment; it is None without one.
+
+        Parameters
+        ----------
+        database : the catalog's.
+        limit : the most rows; by default all.
         """
         ids = self.run_ids[:limit].tolist()
         adjusted = dict(zip(ids, self.p_adjusted.tolist(), strict=False))

@@ -39,9 +39,21 @@ _FORMS = {
 
 @dataclass(frozen=True)
 class Study:
-    """What a study chose, ran and skipped. ``skipped`` and ``failed`` give reasons by method.
+    """What a study chose, ran and found.
 
-    ``run_ids`` lists the finished runs, and ``choices`` says how the data were taken.
+    Attributes
+    ----------
+    dataset : its name.
+    run_ids : the finished runs.
+    skipped, failed : the reasons, by method.
+    choices : how the data were taken.
+
+    Examples
+    --------
+    >>> with comove.Catalog("oil.sqlite") as catalog:
+    ...     study = catalog.study("crude", estimators="johansen", bootstrap=99)
+    >>> study.choices[-1]
+    'johansen: logs of Brent, WTI'
     """
 
     dataset: str
