@@ -103,6 +103,12 @@ def slowing_together(rng: np.random.Generator, rows: int) -> Floats:
     return cointegrated(rng, rows) + 0.5 * np.minimum(np.arange(rows), rows // 2)[:, None]
 
 
+def noisy_kin(rng: np.random.Generator, rows: int) -> Floats:
+    """Draw x1 = x2 + half of another walk + noise, which is all but cointegration."""
+    common, own = walks(rng, rows).T
+    return np.column_stack([common + own / 2 + rng.standard_normal(rows), common])
+
+
 CELLS = [
     *standard_cells("johansen", {"bootstrap": 19}),
     *relation_cells("johansen", -1, "trace"),
@@ -134,6 +140,15 @@ CELLS = [
             ("AR(0.7) spread among 5 series", 240, pair_among_five, 0.8),
         )
     ),
+    Cell(
+        "johansen",
+        "white-noise spread, 2 lags",
+        120,
+        partial(cointegrated, persistence=0),
+        {"bootstrap": 99, "lags": 2},
+        "power",
+    ),
+    Cell("johansen", "close kin with noisy quotes", 240, noisy_kin, {"bootstrap": 19}),
     Cell("johansen", "AR(0.8) spread, a drift that stops", 240, slowing_together, OPTIONS, "power"),
     *(
         Cell(

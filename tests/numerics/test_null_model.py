@@ -122,3 +122,18 @@ def test_preferring_lags_gives_one_to_each_series_without_a_negative_theta():
     model = Vecm.solve(habits(), "abcd", 0, Terms.make(600))
     null = null_model(model, 0, MONTHS, prefer_lags=True)
     assert [len(each.lags) for each in null.own] == [2, 0, 1, 1]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_moving_average_and_the_others_lags_do_not_rebuild_the_relation(seed):
+    noise, steps = np.random.default_rng(seed).standard_normal((2, 120))
+    frame = monthly(np.column_stack([steps.cumsum() + noise, steps.cumsum()]))
+    for estimator in ("johansen", "engle-granger"):
+        assert comove.fit(estimator, frame, lags=2, bootstrap=19).p_value == 0.05
+
+
+def test_a_series_that_lags_another_keeps_that_lag_beside_its_own_moving_average():
+    own, steps = np.random.default_rng(0).standard_normal((2, 601))
+    follower = own[1:] - 0.5 * own[:-1] + 0.4 * steps[:-1]
+    null = unrelated_model(monthly(np.cumsum([follower, steps[1:]], axis=1).T), MONTHS, lags=1)
+    assert (null.own[0].theta, null.gamma[0, 1]) == pytest.approx((-0.5, 0.4), abs=0.08)

@@ -8,7 +8,7 @@ look related. So every equation also gets its `OwnDynamics`, whatever lags the s
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -24,6 +24,9 @@ from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit, companion_root
 
 LEAST_EVIDENCE = 2.5
 """Lags with less support, over all series, are taken for chance: a lone one needs about BIC's."""
+MOST_BORROWED = 2.0
+"""Beside a negative θ, the others' lags may move a series this many times as far as its own shocks
+do in the long run. More would tie it to them: Δa = Δb_{t-1} + ε_t - ε_{t-1} means a = b + noise."""
 
 
 @dataclass(frozen=True)
@@ -123,16 +126,25 @@ def null_model(
 
     def equation(i: int, search: bool = True, lags: int | None = None) -> OwnDynamics:
         wanders = model.names[i] in wandering
-        return fit_own_dynamics(
-            changes[i],
-            np.delete(regressors, own_lags[i], axis=1),
-            context.unit,
-            next_spread,
-            spreads=rank,
-            search=search,
-            drift_break=drift_break and not wanders,
-            fixed_lags=len(regressors) if wanders else lags,
-        )
+        given = np.delete(regressors, own_lags[i], axis=1)
+
+        def fitted(columns: int) -> OwnDynamics:
+            own = fit_own_dynamics(
+                changes[i],
+                given[:, :columns],
+                context.unit,
+                next_spread,
+                spreads=rank,
+                search=search,
+                drift_break=drift_break and not wanders,
+                fixed_lags=len(regressors) if wanders else lags,
+            )
+            return replace(own, given=np.pad(own.given, (0, given.shape[1] - columns)))
+
+        own, others = fitted(given.shape[1]), np.delete(changes, i, axis=0)
+        if _borrows_a_trend(own, others, model.lags):
+            return fitted(given.shape[1] - len(others) * model.lags)
+        return own
 
     own = [equation(i) for i in range(n)]
     evidence = sum(each.evidence for each in own)
@@ -148,6 +160,15 @@ def null_model(
     alpha, short_run = np.hsplit(coefficients, [rank])
     residuals = np.column_stack([each.residuals for each in own])
     return NullModel(model, alpha, beta, short_run, residuals, tuple(own))
+
+
+def _borrows_a_trend(own: OwnDynamics, others: Floats, lags: int) -> bool:
+    """Tell whether θ sums the lagged changes of ``others`` into their levels, and so a relation."""
+    if own.theta >= 0 or not lags or not len(others):
+        return False
+    weights = own.given[-lags * len(others) :].reshape(lags, -1).sum(axis=0)
+    borrowed = (weights @ others).std()
+    return bool(borrowed > MOST_BORROWED * (1 + own.theta) * own.residuals.std())
 
 
 def unrelated_model(frame: pd.DataFrame, context: Context, lags: int | str = "bic") -> NullModel:
