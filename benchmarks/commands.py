@@ -10,6 +10,7 @@ from benchmarks.processes import Usage, comove, prices
 from comove.present.tables import Table
 
 ROWS = 631
+DAILY_STUDY = (2500, 4)
 SEVEN = ("--transform", "log")
 # Each estimator's arguments, and the seconds that its default run may take once compiled.
 RUNS = {
@@ -58,4 +59,8 @@ def table() -> Table:
         cache = str(folder / "cache-demo")
         first, again = (comove(folder, "demo", f"demo{n}", NUMBA_CACHE_DIR=cache) for n in range(2))
         add("demo, on all cores", first.seconds, again, 45)
+        add("demo, on first use", None, first, 120)
+        prices(*DAILY_STUDY).to_csv(folder / "daily.csv")
+        usage = comove(folder, "study", "daily.csv", catalog="daily.sqlite", NUMBA_CACHE_DIR=cache)
+        add("study of {:,} daily rows by {}, on all cores".format(*DAILY_STUDY), None, usage, 45)
     return Table(("command", "time", "more on first use", "peak memory", "target"), rows)

@@ -27,6 +27,7 @@ _RETURNED = {
     "comove.store.datasets": ("DatasetVersion",),
     "comove.store.runs": ("Recipe",),
     "comove.runs.study": ("Study",),
+    "comove.runs.opening": ("Opening", "Answer"),
     "comove.runs.screening": ("ExperimentSummary",),
     "comove.runs.update": ("Update", "UpdatedRun"),
     "comove.runs.verify": ("Verification",),

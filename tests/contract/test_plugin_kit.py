@@ -156,3 +156,6 @@ def test_a_crash_without_draws_a_wrong_timeline_and_a_failing_default_figure_are
     sly.timeline = "honets"
     with np.errstate(all="ignore"):
         assert failed_checks(sly) == ["declarations", "figure"]
+    sly = Sly(lambda out, x, options: out.parameter("stability", 1))
+    sly.answers = {"change": "stability"}
+    assert failed_checks(sly) == ["declarations"]

@@ -73,7 +73,7 @@ def test_a_study_of_several_files(command):
     result = command(
         "study", "US=a.csv", "b.csv", "--align", "fill", "--estimators", "johansen", *QUICK
     )
-    assert result.exit_code == 0 and "johansen: logs of US, b" in result.output
+    assert result.exit_code == 0 and "in logs: US, b." in result.output
 
 
 @pytest.mark.parametrize("header", [True, False])

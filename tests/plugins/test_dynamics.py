@@ -213,11 +213,11 @@ def test_bad_options_are_refused(options, message):
         fit(walks(0), **options)
 
 
-def test_a_study_of_long_data_stores_few_rows():
-    frame = monthly(np.random.default_rng(0).standard_normal((2500, 2)).cumsum(axis=0))
+def test_a_study_of_long_data_stores_fewer_rows():
+    frame = monthly(np.random.default_rng(0).standard_normal((2600, 2)).cumsum(axis=0))
     options = comove.Registry.installed().estimators["dynamics"].study_options(*frame.shape)
     kept = fit(frame, **options)["permanent"]
-    assert len(kept) == 834 and kept.index[-1] == frame.index[-1]
+    assert len(kept) == 1300 and kept.index[-1] == frame.index[-1]
 
 
 def test_it_keeps_the_plugin_contract():

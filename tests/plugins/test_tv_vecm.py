@@ -289,4 +289,4 @@ def test_thinning_keeps_every_nth_matrix_and_the_latest():
     whole, thin = (fit(cointegrated(0, 100), drift=10, thin=each) for each in (1, 40))
     pd.testing.assert_frame_equal(thin["pi"], whole["pi"].iloc[[0, 40, 80, -1]])
     pd.testing.assert_frame_equal(thin["strength"], whole["strength"])
-    assert (TvVecm().study_options(800, 5), TvVecm().study_options(5000, 5)) == ({}, {"thin": 42})
+    assert (TvVecm().study_options(800, 5), TvVecm().study_options(5000, 5)) == ({}, {"thin": 25})

@@ -1,3 +1,5 @@
+import html
+import json
 import os
 import shutil
 import subprocess
@@ -10,10 +12,12 @@ import comove
 from comove import Catalog, Registry
 from comove.contract import hookimpl
 from comove.data.names import short_names
+from comove.present import pictures
 from comove.present.tables import Table, render
 from support import walks
 
 DATASET = "<script>document.title='owned'</script>"
+_LINKS = ("src", "srcset", "href")
 COLUMNS = ["<img src=x onerror=\"document.title='owned'\">", r"_$\frac{é$ & {{7*7}}"]
 
 
@@ -45,25 +49,23 @@ def assert_inert(markup):
     page = Page(markup)
     assert all(name in page.text for name in COLUMNS)
     assert "script" not in [tag for tag, _ in page.tags]
-    links = [v for _, found in page.tags for k, v in found.items() if k in ("src", "href")]
+    links = [v for _, found in page.tags for k, v in found.items() if k in _LINKS]
     assert all(link.startswith(("data:", "#")) for link in links)
     return page
 
 
 def test_the_report_is_self_contained_and_in_order(report):
     page = assert_inert(report.read_text())
-    parts = [
-        "Calibrated verdict",
-        "Timeline",
-        "boom",
-        "Only a toy",
-        "comove run toy",
-        "How to read",
-    ]
+    parts = ["Is there a long-run relation?", "Is it a toy?", "Contents", "Calibrated verdict"]
+    parts += ["Only a toy", "comove run toy", "How to read", "boom"]
     assert sorted(parts, key=page.text.index) == parts
+    images = [found["alt"] for tag, found in page.tags if tag == "img"]
+    assert images[0] == "The series over time"
+    anchors = {f"#{found['id']}" for _, found in page.tags if "id" in found}
+    assert {found["href"] for tag, found in page.tags if tag == "a"} <= anchors
 
 
-def test_the_report_in_a_browser(report, tmp_path):
+def chromium(tmp_path, *words):
     browser = shutil.which("chromium") or shutil.which("chromium-browser")
     if not browser:
         pytest.skip("Chromium is not on PATH")
@@ -71,10 +73,49 @@ def test_the_report_in_a_browser(report, tmp_path):
     flags += ["--disable-background-networking", "--disable-component-update"]
     flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
     flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    words = [browser, *flags, "--dump-dom", report.as_uri()]
-    page = assert_inert(subprocess.run(words, capture_output=True, text=True, timeout=120).stdout)
+    done = subprocess.run([browser, *flags, *words], capture_output=True, text=True, timeout=120)
+    return done.stdout
+
+
+def test_the_report_in_a_browser(report, tmp_path):
+    page = assert_inert(chromium(tmp_path, "--dump-dom", report.as_uri()))
     assert f"Do they move together? {DATASET}" in page.text
     assert [tag for tag, _ in page.tags].count("img") == 3
+
+
+ON_A_PHONE = """<iframe width="375" height="800" srcdoc="{}" onload="
+  const page = this.contentDocument, root = page.documentElement;
+  page.querySelectorAll('details').forEach(each => each.open = true);
+  const widths = [...page.images].map(each => each.naturalWidth);
+  document.body.textContent = JSON.stringify([root.scrollWidth - root.clientWidth, widths]);
+"></iframe>"""
+
+
+def test_the_report_fits_a_phone_and_its_figures_load(report, tmp_path):
+    Path("phone.html").write_text(ON_A_PHONE.format(html.escape(report.read_text())))
+    shown = chromium(tmp_path, "--dump-dom", Path("phone.html").resolve().as_uri())
+    overflow, (data, *others) = json.loads(Page(shown).text)
+    assert overflow == 0 and 0 < data < min(others)
+
+
+def test_what_is_folded_away_is_printed(report, tmp_path):
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext is not on PATH")
+    assert "comove run johansen" in report.read_text().partition('id="folded"')[2]
+    chromium(tmp_path, "--print-to-pdf=report.pdf", report.as_uri())
+    printed = subprocess.run(["pdftotext", "report.pdf", "-"], capture_output=True, text=True)
+    assert "comove run johansen" in printed.stdout
+
+
+def test_other_processes_draw_the_same_pictures_and_are_not_missed_if_they_die(report, monkeypatch):
+    with Catalog() as catalog:
+        results, registry = [catalog.result(1), catalog.result(2)], catalog.registry
+    here = list(pictures.pictures(results, registry))
+    with monkeypatch.context() as patch:
+        patch.setattr(pictures, "_drawn", None)
+        assert list(pictures.pictures(results, registry, jobs=2)) == here
+    monkeypatch.setattr(pictures, "__name__", "comove.no_such_module")
+    assert list(pictures.pictures(results, registry, jobs=2)) == here
 
 
 def test_a_result_renders_in_a_notebook():
@@ -140,4 +181,4 @@ def test_the_report_tells_like_runs_apart(toy):
     with Catalog() as catalog:
         runs = [catalog.run("toy", "walks.csv", size=size).id for size in (1, 2)]
         catalog.report(runs, "two.html")
-    assert "run 2: walks@1 --size 2" in Path("two.html").read_text().partition("Timeline")[0]
+    assert "run 2: walks@1 --size 2" in Path("two.html").read_text().partition("<section")[0]

@@ -89,11 +89,11 @@ class Catalog(WithRuns):
             seed=seed,
             **options,
         )
-        for choice in outline.choices:
-            self._on_note(choice)
+        for note in outline.data_notes:
+            self._on_note(note)
         tally = self._execute(plan, jobs)
         screening.summarise(self.database, str(plan.experiment), tally)
-        return study.conclude(self.database, outline, tally)
+        return study.conclude(self.database, self.registry, outline, tally)
 
     def experiment(
         self,

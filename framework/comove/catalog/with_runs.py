@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,14 @@ from typing import Any
 from comove import atomic
 from comove.catalog.with_datasets import Location, WithDatasets
 from comove.contract import ComoveError
+from comove.data.dataset import Dataset
 from comove.data.selection import Transform
 from comove.present.fitted import FittedResult
 from comove.registry import EstimatorLike
-from comove.runs import tasks, verify
+from comove.runs import claims, opening, tasks, verify
 from comove.runs.fitting import Request, compute, split_keywords
 from comove.store import datasets, runs, saving
+from comove.store.datasets import DatasetVersion
 from comove.store.runs import Outcome, Run
 
 
@@ -173,8 +175,38 @@ class WithRuns(WithDatasets):
             data = datasets.load(connection, run.dataset)
         return verify.verify(run, stored, data, self.registry, jobs, self._on_progress)
 
+    def openings(self, run_ids: Iterable[int]) -> list[opening.Opening]:
+        """Weigh stored runs together, as a study does, and answer each topic.
+
+        Parameters
+        ----------
+        run_ids : the runs. The answers allow for their number.
+
+        Returns
+        -------
+        An opening for each version of a dataset that they used.
+
+        Examples
+        --------
+        >>> with comove.Catalog("oil.sqlite") as catalog:
+        ...     run = catalog.run("johansen", "crude", transform="log", bootstrap=99)
+        ...     (opening,) = catalog.openings([run.id])
+        >>> opening["long-run"].text[:47]
+        'Yes. Brent and WTI share one long-run relation:'
+        """
+        with self.database.reading() as connection:
+            chosen = [runs.get(connection, each) for each in dict.fromkeys(map(_number, run_ids))]
+            fitted = [(run, claims.read_outline(connection, run)) for run in chosen]
+        return opening.openings(fitted, self.registry)
+
     def report(
-        self, run_ids: Iterable[int], path: Location, *, title: str = "", notes: Iterable[str] = ()
+        self,
+        run_ids: Iterable[int],
+        path: Location,
+        *,
+        title: str = "",
+        notes: Iterable[str] = (),
+        jobs: int = 1,
     ) -> None:
         """Write one self-contained HTML report of these runs.
 
@@ -183,7 +215,8 @@ class WithRuns(WithDatasets):
         run_ids : their numbers, in the order of the sections.
         path : the HTML file to write.
         title : its heading.
-        notes : remarks to print near the top.
+        notes : remarks to print at the end.
+        jobs : the cores that draw the figures.
 
         Examples
         --------
@@ -194,8 +227,22 @@ class WithRuns(WithDatasets):
         from comove.present.html import check_report_path, report_html
 
         check_report_path(Path(path))
-        chosen = [self.get_run(run_id) for run_id in run_ids]
+        chosen = [self.get_run(each) for each in dict.fromkeys(map(_number, run_ids))]
+        registry = self.registry
+        # Another process would not know a plugin that is only in this one.
+        all_installed = all(map(registry.is_installed, registry.estimators.values()))
         page = report_html(
-            chosen, self.result, self.registry, title, list(notes), self._on_progress
+            chosen,
+            self.result,
+            registry,
+            title,
+            list(notes),
+            self._on_progress,
+            data_of=self._data_of,
+            jobs=jobs if all_installed and not self._own_plugins else 1,
         )
         atomic.write_bytes(Path(path), page.encode())
+
+    def _data_of(self, version: DatasetVersion, columns: Sequence[str]) -> Dataset:
+        with self.database.reading() as connection:
+            return datasets.load(connection, version, columns)

@@ -85,13 +85,17 @@ def open_database() -> Database:
     return click.get_current_context().with_resource(closing(Database(_location())))
 
 
-def open_catalog(location: Path | None = None) -> Catalog:
-    """Open the catalog until the command ends, and report plugins that failed to load."""
+def open_catalog(location: Path | None = None, *, quiet: bool = False) -> Catalog:
+    """Open the catalog until the command ends, and report plugins that failed to load.
+
+    If ``quiet``, it prints no notes, and its progress only as a terminal's bar.
+    """
     from comove.catalog import Catalog
 
     context = click.get_current_context()
-    progress = context.with_resource(closing(ProgressBar()))
-    catalog = Catalog(location or _location(), on_progress=progress, on_note=remark)
+    progress = context.with_resource(closing(ProgressBar(quiet)))
+    on_note = None if quiet else remark
+    catalog = Catalog(location or _location(), on_progress=progress, on_note=on_note)
     report_problems(catalog.registry)
     return context.with_resource(catalog)
 

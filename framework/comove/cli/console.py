@@ -15,11 +15,17 @@ if TYPE_CHECKING:
     from comove.present.tables import Table
 
 _QUIET_SECONDS = 3.0
+_PAGE_WIDTH = 100
 
 
 def terminal_width() -> int | None:
     """Return the width to fold tables to; None when the output is not a terminal."""
     return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+
+
+def page_width() -> int:
+    """Return the width of what is composed for reading, on a terminal or not."""
+    return min(terminal_width() or _PAGE_WIDTH, _PAGE_WIDTH)
 
 
 def write(pieces: Iterable[str]) -> None:
@@ -68,10 +74,20 @@ def show(table: Table, format: str) -> None:
     write(render(table, format, terminal_width()))
 
 
-class ProgressBar:
-    """A live bar on a terminal; elsewhere a line every few seconds."""
+def show_runs(shared: str, table: Table) -> None:
+    """Print a list of runs as `run_list.for_people` gives it, within the page's width."""
+    from comove.present.tables import render
+    from comove.present.text import folded
 
-    def __init__(self) -> None:
+    write([folded(shared, page_width()), "\n\n"] if shared else [])
+    write(render(table, "table", page_width()))
+
+
+class ProgressBar:
+    """A live bar on a terminal; elsewhere a line every few seconds, unless it is ``quiet``."""
+
+    def __init__(self, quiet: bool = False) -> None:
+        self._quiet = quiet
         self._bar: Any = None
         self._task: Any = None
         self._spoke_at = time.monotonic()
@@ -79,7 +95,7 @@ class ProgressBar:
     def __call__(self, label: str, done: int, total: int) -> None:
         if sys.stderr.isatty():
             self._draw(label, done, total)
-        elif time.monotonic() - self._spoke_at > _QUIET_SECONDS:
+        elif not self._quiet and time.monotonic() - self._spoke_at > _QUIET_SECONDS:
             self._spoke_at = time.monotonic()
             remark(f"{label}: {done}/{total} ({done / max(total, 1):.0%})")
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import json
-import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,11 +15,13 @@ from comove.cli import common, console, flags
 if TYPE_CHECKING:
     from comove.catalog import Catalog
     from comove.present.tables import Table
+    from comove.runs.opening import Opening
     from comove.runs.sources import Files
+    from comove.runs.study import Study
 
-DEMO_DATA = "markets"
+DEMO_DATA = ("crude", "markets")
+_DATA_FORMATS = ("json", "csv")
 _SUMMARY_ROWS = 40
-_OPTION_WIDTH = 80
 
 
 @click.command(cls=flags.WithReadSettings, epilog=flags.READING_HELP)
@@ -41,7 +43,7 @@ _OPTION_WIDTH = 80
 def study(
     data: tuple[str, ...], output: Path, bootstrap: int | None, format: str, **choices: Any
 ) -> None:
-    """Run every estimator that applies, and write the report.
+    """Run every estimator that applies, answer each question, and write the report.
 
     Columns that are positive throughout, and not evidently rates, are taken as prices, and so in
     logs; --transform COLUMN=none or COLUMN=log overrides that. Methods for pairs take the first
@@ -54,7 +56,7 @@ def study(
     check_report_path(output)
     choices |= {} if bootstrap is None else {"bootstrap": bootstrap}
     files = Files(data, flags.given_settings(choices), choices["columns"])
-    _study(common.open_catalog(), files, output, format, **choices)
+    _study(common.open_catalog(), [files], output, format, **choices)
 
 
 @click.command()
@@ -62,45 +64,86 @@ def study(
 @common.jobs_option
 @common.format_option
 def demo(folder: Path, jobs: int, format: str) -> None:
-    """Study real example data, into FOLDER (comove-demo)."""
+    """Study real example data, into FOLDER (comove-demo).
+
+    Two oil prices have a relation that can be sized and dated. Among stocks, oil and consumer
+    prices, textbook rules find one that does not survive.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     location = folder / "catalog.sqlite"
-    console.remark("The first use compiles the estimators, which can take a minute.")
-    _study(common.open_catalog(location), DEMO_DATA, folder / "report.html", format, jobs=jobs)
-    console.remark(f'Next: comove --catalog "{location}" sql "select estimator, verdict from runs"')
+    console.remark("Every method runs on two examples. The first use compiles them, for a minute.")
+    catalog = common.open_catalog(location, quiet=True)
+    _study(catalog, DEMO_DATA, folder / "report.html", format, brief=True, jobs=jobs)
+    console.remark(f'Next: comove --catalog "{location}" runs, or comove study YOUR-FILE.csv')
 
 
 def _study(
-    catalog: Catalog, dataset: str | Files, output: Path, format: str, **choices: Any
+    catalog: Catalog,
+    datasets: Sequence[str | Files],
+    output: Path,
+    format: str,
+    *,
+    brief: bool = False,
+    **choices: Any,
 ) -> None:
+    """Study each dataset, and write one report. If ``brief``, list only overturned relations."""
     from comove.contract import ComoveError
-    from comove.present.runs import narrow_verdict_table, verdict_row, verdict_table
-    from comove.store.runs import read_conclusion
 
-    found = catalog.study(dataset, **choices)
-    left_out = [f"Skipped {why}" for why in found.skipped] + [
-        f"Failed {why}" for why in found.failed
-    ]
-    for line in left_out:
-        console.remark(line)
-    if not found.run_ids:
-        raise ComoveError("No estimator could be fitted to these data; the reasons are above.")
-    catalog.report(found.run_ids, output, notes=[*found.choices, *left_out])
-    rows, warned = [], set()
-    for run_id in found.run_ids:
-        with catalog.database.reading() as connection:
-            result = read_conclusion(connection, run_id)
-        rows.append(verdict_row(catalog.get_run(run_id), result, catalog.registry))
-        for warning in result.warnings:
-            if warning not in warned and warning not in found.choices:
-                kind = "Warning" if warning in result.remarks else "Doubt"
-                console.remark(f"{kind} from {result.estimator} (run {run_id}): {warning}")
-            warned.add(warning)
-    console.remark(f"\nWrote '{output}', with each method's plot and tables.\n")
-    is_data = format in ("json", "csv")
-    console.show(verdict_table(rows) if is_data else narrow_verdict_table(rows), format)
-    if found.failed:
-        raise ComoveError(f"{len(found.failed)} run(s) failed; the others are stored.")
+    studies, notes = [], []
+    for dataset in datasets:
+        found = catalog.study(dataset, **choices)
+        skipped = [f"Skipped {why}" for why in found.skipped]
+        for line in (*skipped, *(f"Failed {why}" for why in found.failed)):
+            console.remark(line)
+        if not found.run_ids:
+            raise ComoveError("No estimator could be fitted to these data; the reasons are above.")
+        if format not in _DATA_FORMATS:
+            _print_study(found.opening, format, brief)
+        studies.append(found)
+        which = f"{found.dataset}: " if len(datasets) > 1 else ""
+        notes += [which + note for note in (*found.choices, *skipped)]
+    if format in _DATA_FORMATS:
+        _print_as_data(catalog, studies, format)
+    weighed = [claim.run.id for each in studies for claim in each.opening.claims]
+    catalog.report(weighed, output, notes=notes, jobs=choices["jobs"])
+    console.remark(f"\nWrote '{output}', with the data, a timeline, and every result and warning.")
+    if failed := sum(len(each.failed) for each in studies):
+        raise ComoveError(f"{failed} run(s) failed; the others are stored.")
+
+
+def _print_study(opening: Opening, format: str, brief: bool) -> None:
+    from comove.present.study import opening_text, study_table
+    from comove.present.tables import render
+
+    width, table = console.page_width(), study_table(opening, only_overturned=brief)
+    opening = replace(opening, note="") if brief else opening
+    console.write(["\n", opening_text(opening, format, width)])
+    if table.rows:
+        console.write(["\n", *render(table, format, width)])
+
+
+def _print_as_data(catalog: Catalog, studies: Sequence[Study], format: str) -> None:
+    """Print a row for each run, and every warning once. In JSON each row holds its opening."""
+    from comove.present.runs import VerdictRow, verdict_row
+    from comove.present.study import finished, opening_as_data
+    from comove.present.tables import Table
+
+    rows = []
+    for found in studies:
+        warned, answers = set(found.choices), [opening_as_data(found.opening)]
+        for claim in finished(found.opening):
+            run, result = claim.run, claim.result
+            row = [*verdict_row(run, result, catalog.registry), found.dataset]
+            rows.append(
+                [*row, claim.standing, claim.p_study, *(answers if format == "json" else [])]
+            )
+            for warning in result.warnings:
+                if warning not in warned:
+                    kind = "Warning" if warning in result.remarks else "Doubt"
+                    console.remark(f"{kind} from {result.estimator} (run {run.id}): {warning}")
+                warned.add(warning)
+    added = ("dataset", "standing", "p_study", *(["opening"] if format == "json" else []))
+    console.show(Table((*VerdictRow._fields, *added), rows), format)
 
 
 @click.command()
@@ -133,7 +176,7 @@ def experiment(file: Path, dry_run: bool, format: str, **settings: Any) -> None:
     summary = catalog.experiment(file, **settings)
     if format == "table":
         rows = list(summary.rows(catalog.database, _SUMMARY_ROWS))
-        console.show(_brief(_marked(Table(COLUMNS, rows)), catalog), format)
+        _show_runs(Table(COLUMNS, rows), catalog)
         if len(rows) < len(summary.run_ids):
             console.remark(
                 f"These are the first {len(rows)} of {len(summary.run_ids):,} runs; "
@@ -178,7 +221,10 @@ def _list_runs(catalog: Catalog, file: Path, data_folder: Path | None, format: s
 
     columns = ("estimator", "dataset", "variables", "start", "end", "transform", "options", "seed")
     table = Table((*columns, "stored_as"), rows())
-    console.show(_brief(table, catalog) if format == "table" else table, format)
+    if format == "table":
+        _show_runs(table, catalog)
+    else:
+        console.show(table, format)
     for warning in plan.warnings:
         console.remark(f"Warning: {warning}")
     console.remark(
@@ -186,33 +232,15 @@ def _list_runs(catalog: Catalog, file: Path, data_folder: Path | None, format: s
     )
 
 
-def _marked(table: Table) -> Table:
-    """Say, in the verdict itself, that a rejection does not survive the adjustment."""
-    rows = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
-    for row in rows:
-        if row.pop("survives") is False:
-            row["verdict"] += " (not after adjustment)"
-    columns = [name for name in table.columns if name != "survives"]
-    return table._replace(columns=columns, rows=[list(row.values()) for row in rows])
-
-
-def _brief(table: Table, catalog: Catalog) -> Table:
-    """Shorten a table of runs: only changed options and seeds, and no empty column."""
+def _show_runs(table: Table, catalog: Catalog) -> None:
+    from comove.present.run_list import for_people
     from comove.present.runs import changed_options, flag_text
 
-    at, method = table.columns.index("options"), table.columns.index("estimator")
-    rows = [list(row) for row in table.rows]
-    for row in rows:
-        model = catalog.registry.estimator(row[method]).options_model
-        changed = changed_options(json.loads(row[at]), model)
-        row[at] = " ".join(
-            f"{name}={textwrap.shorten(flag_text(value), _OPTION_WIDTH, placeholder='...')}"
-            for name, value in changed.items()
-        )
-    seed = table.columns.index("seed")
-    if not any(row[seed] for row in rows):
-        rows = [[*row[:seed], None, *row[seed + 1 :]] for row in rows]
-    return table._replace(rows=rows).without_empty_columns()
+    def changed(estimator: str, options: dict[str, Any]) -> dict[str, str]:
+        model = catalog.registry.estimator(estimator).options_model
+        return {name: flag_text(value) for name, value in changed_options(options, model).items()}
+
+    console.show_runs(*for_people(table, changed))
 
 
 COMMANDS = [demo, study, experiment]

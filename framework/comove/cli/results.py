@@ -58,13 +58,18 @@ def runs(context: click.Context, /, format: str, **filters: str | None) -> None:
     """List the stored runs, or remove some."""
     if context.invoked_subcommand is not None:
         return
+    from comove.present.run_list import for_people
     from comove.present.tables import Table
     from comove.store import listing
 
     with common.open_database().reading() as connection:
         rows = listing.matching(connection, **filters)
     columns = listing.COLUMNS if format in ("json", "csv") else _LISTED
-    console.show(Table(columns, ([getattr(row, name) for name in columns] for row in rows)), format)
+    table = Table(columns, ([getattr(row, name) for name in columns] for row in rows))
+    if format == "table":
+        console.show_runs(*for_people(table))
+    else:
+        console.show(table, format)
 
 
 @runs.command()
@@ -174,7 +179,10 @@ def plot(run_id: int, output: Path, series: str | None, **look: Any) -> None:
 @click.option("--dataset", help="Without RUN: only the runs on this dataset.")
 @click.option("--experiment", help="Without RUN: only the runs of this experiment.")
 @click.option("--title", default="", help="The report's title.")
-def report(run_ids: tuple[int, ...], output: Path, title: str, **filters: str | None) -> None:
+@common.jobs_option
+def report(
+    run_ids: tuple[int, ...], output: Path, title: str, jobs: int, **filters: str | None
+) -> None:
     """Write one self-contained HTML report; by default, of every run."""
     from comove.contract import CatalogError
     from comove.store import listing
@@ -186,7 +194,7 @@ def report(run_ids: tuple[int, ...], output: Path, title: str, **filters: str | 
             run_ids = tuple(row.run_id for row in listing.matching(connection, **filters))
     if not run_ids:
         raise CatalogError("There are no runs to report. Make some with 'comove study'.")
-    catalog.report(dict.fromkeys(run_ids), output, title=title)
+    catalog.report(dict.fromkeys(run_ids), output, title=title, jobs=jobs)
     console.remark(f"Wrote '{output}'.")
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from comove.contract.context import Context
+    from comove.contract.records import Doubt
     from comove.contract.result import Result
     from comove.contract.tables import ReaderTable
 
@@ -56,6 +57,9 @@ class Estimator(ABC):
     name : lower-case words joined by hyphens.
     version : change it whenever the numbers change, so that stored runs are not reused.
     topic : "persistence", "long-run", "change", "bubbles", "dynamics", "cycles", or its own word.
+    answers : the test that answers each topic in a study; by default, the headline answers `topic`.
+    presupposes : a topic without a finding in which its answer to its own `topic` means nothing.
+    voided_by : the codes of doubts with which a rejection is no finding at all.
     in_study : whether a study runs it unasked.
     uses : the names of the estimators that it runs through ``context.fit``.
     question : what the verdict answers.
@@ -63,6 +67,9 @@ class Estimator(ABC):
     options_model, needs : the model of its options, and the data that it takes.
     timeline : the series, or (series, label), that stands for it on the report's timeline.
     timeline_episodes : the name of the episodes that are shaded there; by default, all are.
+    timeline_test : the test that a path must pass to be drawn there, labelled as the paths are or
+        not at all; by default, the one that answers its `topic`.
+    timeline_thresholds : the series, parameters or tests (their critical values) drawn with it.
     position : its place in lists and studies; lower comes first.
     check_options : settings that ``comove plugin check`` tries; include one with causal paths.
     checks : the codes in ``comove.checks`` that apply to it; by default, those that fit `needs`.
@@ -87,6 +94,9 @@ class Estimator(ABC):
     name: ClassVar[str]
     version: ClassVar[str] = "1"
     topic: ClassVar[str] = ""
+    answers: ClassVar[Mapping[str, str]] = {}
+    presupposes: ClassVar[str] = ""
+    voided_by: ClassVar[tuple[str, ...]] = ()
     in_study: ClassVar[bool] = True
     uses: ClassVar[tuple[str, ...]] = ()
     question: ClassVar[str] = ""
@@ -95,6 +105,8 @@ class Estimator(ABC):
     needs: ClassVar[Needs] = Needs()
     timeline: ClassVar[str | tuple[str, str] | None] = None
     timeline_episodes: ClassVar[str | None] = None
+    timeline_test: ClassVar[str | None] = None
+    timeline_thresholds: ClassVar[tuple[str, ...]] = ()
     position: ClassVar[int] = 1000
     check_options: ClassVar[tuple[Mapping[str, Any], ...]] = ({},)
     checks: ClassVar[tuple[str, ...] | None] = None
@@ -173,6 +185,22 @@ class Estimator(ABC):
         >>> class Moving(comove.Estimator):
         ...     def study_options(self, rows, columns):
         ...         return {"window": rows // 4}
+        """
+        return {}
+
+    def study_doubts(self, result: Result) -> Mapping[str, Iterable[Doubt]]:
+        """Return, by topic, the doubts that a result casts on what a study's other runs find.
+
+        Parameters
+        ----------
+        result : one of its own. Of the outputs, it holds only the parameters, tests and episodes.
+
+        Examples
+        --------
+        >>> result = comove.fit("unit-root", "crude", transform="log-diff", bootstrap=19)
+        >>> doubts = comove.estimators()["unit-root"].study_doubts(result)
+        >>> [(doubt.code, doubt.variable) for doubt in doubts["long-run"]]
+        [('stationary-column', 'Brent'), ('stationary-column', 'WTI')]
         """
         return {}
 

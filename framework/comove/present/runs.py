@@ -6,13 +6,12 @@ import csv
 import io
 import json
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from comove.contract import Options, Result
 from comove.contract.errors import listed
 from comove.present.names import with_short_names
-from comove.present.tables import Table
 from comove.registry import Registry
 from comove.store.runs import Run
 
@@ -41,7 +40,7 @@ class VerdictRow(NamedTuple):
 
 
 def verdict_row(run: Run, result: Result, registry: Registry) -> VerdictRow:
-    """Return one line of `verdict_table`."""
+    """Set a run's published verdict beside the calibrated one."""
     estimator = registry.estimators.get(result.estimator)
     untested = result.hypothesis is not None and not result.calibrated
     result = with_short_names(result)
@@ -62,26 +61,6 @@ def verdict_row(run: Run, result: Result, registry: Registry) -> VerdictRow:
 def doubt_codes(result: Result) -> str:
     """List the kinds of a result's doubts."""
     return ", ".join(dict.fromkeys(doubt.code for doubt in result.doubts))
-
-
-def verdict_table(rows: Sequence[VerdictRow]) -> Table:
-    """Set the published verdict beside the calibrated one, a line for each run."""
-    return Table(VerdictRow._fields, rows)
-
-
-def narrow_verdict_table(rows: Sequence[VerdictRow]) -> Table:
-    """The same in four columns, for people."""
-    lines = [
-        (
-            f"{row.estimator} ({row.variables}; run {row.run_id}): {row.question}",
-            row.published_verdict,
-            f"{row.verdict} (doubts: {row.doubts})" if row.doubts else row.verdict,
-            row.p_value,
-        )
-        for row in rows
-    ]
-    columns = ("method and question", "by the textbook rule", "calibrated verdict", "p-value")
-    return Table(columns, lines)
 
 
 def describe_run(run: Run, result: Result | None) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Keeping users' text as text in terminals, spreadsheets, XML, Markdown and LaTeX."""
 
 import re
+import textwrap
 import unicodedata
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -43,6 +44,11 @@ _SCRIPT = re.compile(f"([{_LOWERED}]+)|([{_RAISED}]+)|(.)")
 def printable(text: str) -> str:
     """Spell out control characters, so that a terminal shows them and does not obey them."""
     return _CONTROL.sub(_spelled_out, text)
+
+
+def folded(text: str, width: int) -> str:
+    """Fold a paragraph under a hanging indent, and keep dates and flags whole."""
+    return textwrap.fill(printable(text), width, subsequent_indent="  ", break_on_hyphens=False)
 
 
 def for_xml(document: str) -> str:

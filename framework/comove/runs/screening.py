@@ -99,7 +99,7 @@ def summarise(
     adjusted, warnings = np.full(len(ids), np.nan), list(cautions)
     for estimator, number in families.items():
         members = family == number
-        adjusted[members] = _benjamini_hochberg(p_values[members])
+        adjusted[members] = benjamini_hochberg(p_values[members])
         warnings += _warnings(estimator, int(members.sum()), settings[estimator])
     tested = family >= 0
     with database.writing() as connection:
@@ -120,7 +120,7 @@ def summarise(
     )
 
 
-def _benjamini_hochberg(p_values: NDArray[np.float64]) -> NDArray[np.float64]:
+def benjamini_hochberg(p_values: NDArray[np.float64]) -> NDArray[np.float64]:
     """scipy.stats has this too, but takes half a second to import."""
     falling = np.argsort(p_values)[::-1]
     scaled = p_values[falling] * (len(p_values) / np.arange(len(p_values), 0, -1))

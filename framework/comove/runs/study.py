@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from comove.contract import (
@@ -23,7 +23,9 @@ from comove.data.selection import Selection, Transform, prepare, transforms_aske
 from comove.registry import EstimatorLike, Registry
 from comove.runs import batch
 from comove.runs.batch import Plan, Planned
+from comove.runs.claims import read_outline
 from comove.runs.fitting import CHOICES, Request
+from comove.runs.opening import Opening, openings
 from comove.runs.sources import Source
 from comove.runs.tasks import recipe_for
 from comove.store import runs
@@ -44,9 +46,11 @@ class Study:
     Attributes
     ----------
     dataset : its name.
+    opening : the answer to each of the study's questions.
     run_ids : the finished runs.
     skipped, failed : the reasons, by method.
-    choices : how the data were taken.
+    choices : how the data were taken: the ``data_notes``, and then each method's form of them.
+    data_notes : the choices that hold for every method.
 
     Examples
     --------
@@ -61,6 +65,8 @@ class Study:
     skipped: tuple[str, ...]
     run_ids: tuple[int, ...] = ()
     failed: tuple[str, ...] = ()
+    opening: Opening = field(default_factory=Opening)
+    data_notes: tuple[str, ...] = ()
 
 
 def plan_study(
@@ -104,11 +110,8 @@ def plan_study(
             raise OptionError(
                 unknown_name("option", name, [*sorted(offered), *CHOICES, "estimators", "jobs"])
             )
-    planned, said, rows = (
-        [],
-        [*about_prices, *left_out, *prepared.notes, _logs_note(levels, rates)],
-        len(prepared.frame),
-    )
+    notes = (*about_prices, *left_out, *prepared.notes, _logs_note(levels, rates))
+    planned, said, rows = [], list(notes), len(prepared.frame)
     for estimator in chosen:
         needs, fields = estimator.needs, estimator.options_model.model_fields
         own = {name: value for name, value in options.items() if name in fields}
@@ -136,12 +139,12 @@ def plan_study(
         raise DataError("\n  ".join(["No estimator applies to these data.", *skipped]))
     versions = {run.recipe.estimator: run.recipe.estimator_version for run in planned}
     plan = Plan([source], lambda: planned, len(planned), versions, f"study of {source.name}")
-    return plan, Study(source.name, tuple(said), tuple(skipped))
+    return plan, Study(source.name, tuple(said), tuple(skipped), data_notes=notes)
 
 
-def conclude(database: Database, study: Study, tally: batch.Tally) -> Study:
-    """Add the runs to the study. A method that refused the data counts as skipped."""
-    done, skipped, failed = [], list(study.skipped), list(study.failed)
+def conclude(database: Database, registry: Registry, study: Study, tally: batch.Tally) -> Study:
+    """Add the runs and the opening. A method that refused the data counts as skipped."""
+    done, fitted, skipped, failed = [], [], list(study.skipped), list(study.failed)
     with database.reading() as connection:
         for run_id, state in zip(tally.run_ids.tolist(), tally.states.tolist(), strict=True):
             run = runs.get(connection, run_id)
@@ -150,7 +153,15 @@ def conclude(database: Database, study: Study, tally: batch.Tally) -> Study:
             else:
                 reason = f"{run.estimator} on {listed(run.recipe.selection.columns)}: {run.error}"
                 (skipped if state == batch.REFUSED else failed).append(reason)
-    return replace(study, run_ids=tuple(done), skipped=tuple(skipped), failed=tuple(failed))
+            if state != batch.REFUSED:
+                fitted.append((run, read_outline(connection, run)))
+    return replace(
+        study,
+        run_ids=tuple(done),
+        skipped=tuple(skipped),
+        failed=tuple(failed),
+        opening=next(iter(openings(fitted, registry)), study.opening),
+    )
 
 
 def _without_companions(

@@ -133,13 +133,18 @@ def read(connection: Connection, run_id: int) -> Records:
         query = select(table).where(table.c.run_id == run_id).order_by(*table.primary_key)
         return connection.execute(query).all()
 
-    small = {kind: _read_small(connection, run_id, table, kept) for kind, table, kept in _SMALL}
     surfaces = groupby(rows_of(schema.scale), lambda row: (row.name, row.label, row.sublabel))
-    return Records(
+    return read_without_paths(connection, run_id)._replace(
         series=tuple(_read_series(connection, head) for head in rows_of(schema.series)),
         surfaces=tuple(_read_surface(connection, key, list(rows)) for key, rows in surfaces),
         curves=tuple(_read_curve(connection, head) for head in rows_of(schema.curve)),
-        **small,
+    )
+
+
+def read_without_paths(connection: Connection, run_id: int) -> Records:
+    """Read a run's parameters, tests and episodes."""
+    return Records(
+        **{kind: _read_small(connection, run_id, table, kept) for kind, table, kept in _SMALL}
     )
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -135,18 +135,27 @@ def _declarations(trial: Trial) -> str:
     trial.registry.version_of(estimator)
     for_study = estimator.study_options(*trial.sample().shape)
     estimator.options_model.parse({**for_study, **trial.options})
-    if estimator.timeline is None:
-        return ""
-    # The path may come only with some options.
+    tests = [*estimator.answers.values(), *filter(None, [estimator.timeline_test])]
+    missing: dict[object, str] = dict.fromkeys(tests, "test")
+    missing |= dict.fromkeys(estimator.timeline_thresholds, "threshold")
+    missing |= {} if estimator.timeline is None else {estimator.timeline: "timeline"}
+    # An output may come only with some options.
     others = (replace(trial, options=options) for options in (*estimator.check_options, {}))
     for each in chain([trial], others):
-        paths = each.result.records.series
-        if any(estimator.timeline in (path.name, (path.name, path.label)) for path in paths):
-            return ""
-    names = ", ".join(trial.result.records.names("series")) or "none"
-    raise Failure(
-        f"its timeline {estimator.timeline!r} is not among its series, which are: {names}"
-    )
+        if not missing:
+            break
+        records = each.result.records
+        there: dict[str, Sequence[object]] = {
+            "test": records.names("tests"),
+            "threshold": records.names("series", "parameters", "tests"),
+            "timeline": [*records.names("series"), *((s.name, s.label) for s in records.series)],
+        }
+        missing = {name: kind for name, kind in missing.items() if name not in there[kind]}
+    if missing:
+        absent = ", ".join(f"{kind} {name!r}" for name, kind in missing.items())
+        known = ", ".join(trial.result.names()) or "none"
+        raise Failure(f"it declares the {absent}, which it does not give. Its outputs are: {known}")
+    return ""
 
 
 def _bad_input_refused(trial: Trial) -> str:

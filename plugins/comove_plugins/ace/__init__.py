@@ -34,6 +34,8 @@ class Ace(Estimator):
     options_model = AceOptions
     needs = Needs(min_rows=30)
     timeline = "scaled_trace"
+    timeline_test = "sup_trace"
+    timeline_thresholds = ("sup_trace",)
     checks = ALL_CHECKS
     drawn_outputs = ("rank", "threshold", "cointegrated")
     check_options = (

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.breaks.options import BreaksOptions
-from comove_plugins.numerics.study_size import lean_options
+from comove_plugins.numerics.study_size import study_draws, study_thinning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,6 +20,8 @@ class Breaks(Estimator):
     name = "breaks"
     position = 45
     topic = "change"
+    answers: ClassVar = {"long-run": "min_adf", "change": "stability"}
+    presupposes = "long-run"
     question = "Did the long-run relation change abruptly, and when?"
     reading = (
         "The first series is regressed on the others, with a level that may jump. The headline "
@@ -46,7 +48,7 @@ class Breaks(Estimator):
         return tables(result)
 
     def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
-        return lean_options(rows, columns)
+        return study_draws(rows, columns) | study_thinning(rows, points_a_row=columns + 2)
 
     def memory(self, rows: int, columns: int, options: BreaksOptions) -> int:
         return 8 * rows * (3 * (columns + 1) ** 2 + 200 * columns)

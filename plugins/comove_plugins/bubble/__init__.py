@@ -20,6 +20,7 @@ class Bubble(Estimator):
     version = "2"
     position = 90
     topic = "bubbles"
+    voided_by = ("mean-reversion",)
     question = "Does the ratio of two prices run away and then crash back to its fundamental?"
     reading = (
         "While a bubble lasts, the ratio moves away from its fundamental by the factor beta each "

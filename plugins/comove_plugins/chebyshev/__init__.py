@@ -9,6 +9,7 @@ from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.chebyshev.options import ChebyshevOptions
 from comove_plugins.numerics.options import most_lags
+from comove_plugins.numerics.study_size import study_draws
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,6 +22,7 @@ class Chebyshev(Estimator):
     version = "2"
     position = 50
     topic = "change"
+    presupposes = "long-run"
     population = "correlated"
     question = "Has the long-run relation changed smoothly over time?"
     reading = (
@@ -54,6 +56,9 @@ class Chebyshev(Estimator):
     def restored_options(self, version: str, stored: Result) -> Mapping[str, Any]:
         # Draws selected the rank, and every estimate depends on it.
         return {**stored.options, "rank": int(stored["rank"])}
+
+    def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
+        return study_draws(rows, columns)
 
     def memory(self, rows: int, columns: int, options: ChebyshevOptions) -> int:
         lags = most_lags(options.lags, rows)

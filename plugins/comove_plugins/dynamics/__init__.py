@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.dynamics.options import DynamicsOptions
 from comove_plugins.numerics.options import most_lags
-from comove_plugins.numerics.study_size import lean_options
+from comove_plugins.numerics.study_size import study_draws, study_thinning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,7 +49,7 @@ class Dynamics(Estimator):
         return tables(result)
 
     def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
-        return lean_options(rows, columns)
+        return study_draws(rows, columns) | study_thinning(rows, points_a_row=2 * columns)
 
     def memory(self, rows: int, columns: int, options: DynamicsOptions) -> int:
         lags = min(most_lags(options.lags, rows), rows)

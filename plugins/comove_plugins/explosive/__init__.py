@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
 from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.explosive.options import CHECKS, ExplosiveOptions
+from comove_plugins.numerics.study_size import study_draws
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +31,8 @@ class Explosive(Estimator):
     needs = Needs(min_columns=1, min_rows=30)
     timeline = "bsadf_rising"
     timeline_episodes = "explosive"
+    timeline_test = "gsadf_rising"
+    timeline_thresholds = ("episode_level", "threshold")
     checks = CHECKS
     check_options = (
         {"bootstrap": 19, "simulations": 19},
@@ -46,6 +49,9 @@ class Explosive(Estimator):
         from comove_plugins.explosive.reader_tables import tables
 
         return tables(result)
+
+    def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
+        return study_draws(rows, columns, "simulations")
 
     def memory(self, rows: int, columns: int, options: ExplosiveOptions) -> int:
         """One column's draws, three sequences each, stacked; and what real time keeps of all."""

@@ -9,6 +9,7 @@ from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, ReaderTable, Result, hookimpl
 from comove_plugins.johansen.options import JohansenOptions
 from comove_plugins.numerics.options import most_lags
+from comove_plugins.numerics.study_size import study_draws
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,6 +48,9 @@ class Johansen(Estimator):
 
     def restored_options(self, version: str, stored: Result) -> Mapping[str, Any]:
         return {**stored.options, "rank": int(stored["rank"])}
+
+    def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
+        return study_draws(rows, columns)
 
     def memory(self, rows: int, columns: int, options: JohansenOptions) -> int:
         lags = most_lags(options.lags, rows)

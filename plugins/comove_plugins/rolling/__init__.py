@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.numerics.options import most_lags
+from comove_plugins.numerics.study_size import study_draws
 from comove_plugins.rolling.options import RollingOptions
 
 if TYPE_CHECKING:
@@ -21,6 +22,8 @@ class Rolling(Estimator):
     version = "2"
     position = 40
     topic = "change"
+    # It finds a relation at some time, and does not test whether that changed.
+    answers: ClassVar = {"long-run": "sup_trace"}
     population = "correlated"
     question = "Were the series cointegrated at some time, and when?"
     reading = (
@@ -32,6 +35,8 @@ class Rolling(Estimator):
     options_model = RollingOptions
     needs = Needs(min_rows=20)
     timeline = ("scaled_trace", "0")
+    timeline_episodes = "relation"
+    timeline_thresholds = ("sup_trace",)
     checks = ALL_CHECKS
     drawn_outputs = (
         "cointegration",
@@ -55,6 +60,9 @@ class Rolling(Estimator):
         from comove_plugins.rolling.reader_tables import tables
 
         return tables(result)
+
+    def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
+        return study_draws(rows, columns)
 
     def memory(self, rows: int, columns: int, options: RollingOptions) -> int:
         windows = max(rows - options.window_for(rows), 0) // options.step + 1

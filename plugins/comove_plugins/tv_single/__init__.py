@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
@@ -19,6 +19,8 @@ class TvSingle(Estimator):
     name = "tv-single"
     version = "2"
     topic = "change"
+    answers: ClassVar = {"long-run": "cointegration", "change": "constancy"}
+    presupposes = "long-run"
     population = "correlated"
     position = 70
     question = "Is the first series tied to the others, and is that tie fixed or moving?"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from comove.checks import ALL_CHECKS
 from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
 from comove_plugins.numerics.options import most_lags
-from comove_plugins.numerics.thinning import study_thinning
+from comove_plugins.numerics.study_size import study_thinning
 from comove_plugins.tv_vecm.options import TvVecmOptions
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ class TvVecm(Estimator):
     name = "tv-vecm"
     version = "2"
     topic = "change"
+    presupposes = "long-run"
     population = "correlated"
     position = 60
     question = "Does the way in which the series correct towards each other change over time?"
@@ -51,7 +52,7 @@ class TvVecm(Estimator):
         return tables(result)
 
     def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
-        return study_thinning(rows)
+        return study_thinning(rows, points_a_row=2 * columns**2)
 
     def restored_options(self, version: str, stored: Result) -> Mapping[str, Any]:
         return {**stored.options, "bands": "plug-in"} if version == "1" else stored.options

@@ -23,7 +23,7 @@ from comove_plugins.numerics.bootstrap import batch_size, bootstrap_test, run_dr
 from comove_plugins.numerics.boundary import ChiBarSquare
 from comove_plugins.numerics.null_model import null_model
 from comove_plugins.numerics.rank_test import select_rank, warn_if_explosive
-from comove_plugins.numerics.thinning import thinned
+from comove_plugins.numerics.study_size import thinned
 from comove_plugins.numerics.vecm import Terms, Vecm, VecmFit
 from comove_plugins.tv_vecm import measures
 from comove_plugins.tv_vecm.options import TvVecmOptions, period_ends

@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
-from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
+from comove.contract import (
+    Context,
+    Doubt,
+    Estimator,
+    FigureFunction,
+    Needs,
+    ReaderTable,
+    Result,
+    hookimpl,
+)
+from comove_plugins.numerics.study_size import study_draws
 from comove_plugins.unit_root.names import CHECKS
 from comove_plugins.unit_root.options import UnitRootOptions
 
@@ -42,6 +52,14 @@ class UnitRoot(Estimator):
         from comove_plugins.unit_root.reader_tables import tables
 
         return tables(result)
+
+    def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
+        return study_draws(rows, columns)
+
+    def study_doubts(self, result: Result) -> Mapping[str, Iterable[Doubt]]:
+        from comove_plugins.unit_root.other_orders import doubts_of_relations
+
+        return {"long-run": doubts_of_relations(result)}
 
     def memory(self, rows: int, columns: int, options: UnitRootOptions) -> int:
         lags = options.lags if isinstance(options.lags, int) else int(12 * (rows / 100) ** 0.25)

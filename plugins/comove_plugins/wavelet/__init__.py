@@ -7,12 +7,15 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from comove.contract import Context, Estimator, FigureFunction, Needs, ReaderTable, Result, hookimpl
-from comove_plugins.numerics.thinning import study_thinning
+from comove_plugins.numerics.study_size import study_thinning
 from comove_plugins.wavelet.options import WaveletOptions
 
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
+
+_CELLS_A_ROW = 700
+"""About what the surfaces of a pair hold in a row: six of them, over some 120 periods."""
 
 
 class Wavelet(Estimator):
@@ -36,6 +39,8 @@ class Wavelet(Estimator):
     options_model = WaveletOptions
     needs = Needs(form="differences", pairs=True, min_rows=24)
     timeline = "band_coherency"
+    timeline_test = "band_combined"
+    timeline_thresholds = ("noise_threshold",)
     checks = ("spike", "jump")
     drawn_outputs = (
         *("combined", "combined_part"),
@@ -59,7 +64,7 @@ class Wavelet(Estimator):
         return tables(result)
 
     def study_options(self, rows: int, columns: int) -> Mapping[str, Any]:
-        return study_thinning(rows)
+        return study_thinning(rows, points_a_row=_CELLS_A_ROW)
 
     def simulate_null(self, rng: np.random.Generator, rows: int) -> pd.DataFrame:
         """Draw two independent AR(0.5) series."""

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from comove.contract import Flags, Floats, OptionError, Outputs
-from comove_plugins.numerics.thinning import thinned
+from comove_plugins.numerics.study_size import thinned
 from comove_plugins.wavelet.coherency import lead_time, modulus
 from comove_plugins.wavelet.grid import Grid
 from comove_plugins.wavelet.kernels import Complexes
