@@ -1,4 +1,4 @@
-"""Results as HTML: the notebook view and the self-contained report."""
+"""The self-contained HTML report."""
 
 from __future__ import annotations
 
@@ -21,7 +21,6 @@ from comove.present.names import shorten, spelled_out
 from comove.present.reader_tables import run_tables
 from comove.present.runs import command_for, question_of, settings_of
 from comove.present.stored_tables import paths_line
-from comove.present.tables import Table, cells
 from comove.registry import Registry
 from comove.runs.claims import FINDINGS, Claim, Standing
 from comove.runs.opening import Opening, openings
@@ -59,27 +58,6 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-
-
-def _table(table: Table) -> dict[str, Any]:
-    rows, numeric = cells(table)
-    return {"title": table.title, "columns": table.columns, "rows": rows, "numeric": numeric}
-
-
-def _facts(result: Result) -> dict[str, Any]:
-    return {
-        "heading": summary.heading(result),
-        "verdicts": summary.verdict_parts(result),
-        "finding": shorten(result.finding, result.sample.variables),
-        "warnings": [*result.remarks, *spelled_out(result.sample.variables)],
-        "tables": [_table(table) for table in summary.tables(result)],
-        "paths": summary.paths_line(result),
-    }
-
-
-def result_html(result: Result, notes: Sequence[str] = ()) -> str:
-    """Return the fragment that a notebook shows."""
-    return _templates().get_template("result.html").render(result=_facts(result), notes=notes)
 
 
 def check_report_path(path: Path) -> None:
@@ -150,7 +128,7 @@ def _section(run: Run, result: Result, registry: Registry) -> dict[str, Any]:
     estimator, variables = registry.estimators.get(run.estimator), result.sample.variables
     found = run_tables(result, estimator)
     is_open = [
-        len(table.rows) <= _LONGEST_OPEN and (found.declared or number == 0)
+        len(table.rows) <= _LONGEST_OPEN and not table.optional and (found.declared or number == 0)
         for number, table in enumerate(found.tables)
     ]
     tables = list(zip(map(table_html, found.tables), is_open, strict=True))

@@ -13,8 +13,7 @@ from comove.present.latex_table import table_latex
 from comove.present.names import with_short_names
 from comove.present.plain_table import table_markdown, table_text
 from comove.present.reader_tables import run_tables
-from comove.present.stored_tables import paths_line as paths_line
-from comove.present.stored_tables import stored_tables
+from comove.present.stored_tables import paths_line, stored_tables
 from comove.present.tables import render
 from comove.present.text import for_latex, for_markdown
 from comove.present.text_table import wrapped
@@ -26,7 +25,6 @@ _SCREEN_LINES = 40
 _MOST_ROWS = 15
 _REMARK_LINES = 3
 _FIRST_SENTENCE = re.compile(r".*?[a-z)'\d]{2}\.(?= [A-Z])")
-tables = stored_tables
 
 
 def heading(result: Result) -> str:
