@@ -11,6 +11,7 @@ import click
 from comove.blas import ONE_BLAS_THREAD
 from comove.cli import data, database, experiments, plugins, results, run, update
 from comove.cli.errors import INTERRUPTED, Commands
+from comove.collector import collect_seldom
 from comove.version import __version__
 
 
@@ -40,6 +41,7 @@ def main() -> None:
     # Fits use one BLAS thread anyway, and idle ones would spin on the cores that --jobs wants.
     for variable, threads in ONE_BLAS_THREAD.items():
         os.environ.setdefault(variable, threads)
+    collect_seldom()
     try:
         cli(prog_name="comove")
     except SystemExit as stop:

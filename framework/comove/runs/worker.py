@@ -10,6 +10,8 @@ import threading
 from queue import SimpleQueue
 from typing import IO, Any
 
+from comove.collector import collect_seldom
+
 READY = "ready"
 
 
@@ -36,6 +38,7 @@ def serve(threads: int) -> None:
     # Whatever a plugin reads or prints must stay clear of the messages.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    collect_seldom()
 
     from comove.registry import Registry
     from comove.runs.tasks import attempt
