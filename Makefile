@@ -12,8 +12,11 @@ BIN := .venv/bin
 demo: .venv/ready
 	$(BIN)/comove demo
 
+# The tests start many processes, and under PYTHONDONTWRITEBYTECODE each would compile the source.
 test: .venv/ready
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m compileall -q framework plugins migrations
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 \
+		$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/ready
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import socket
@@ -10,10 +11,34 @@ from sqlalchemy import make_url
 
 from comove import Catalog
 from comove.cli import cli
-from comove.registry import installed
+from comove.collector import collect_seldom
+from comove.registry import Registry, installed
+from comove.runs import batch, tasks
 from support import walks
 
 POSTGRES = os.environ.get("COMOVE_TEST_POSTGRES")
+# These start first, so that no process is left to finish one alone. Those that compile kernels
+# alternate with those that do not, or two processes would compile the same ones.
+LONG_FILES = (
+    "test_plugin_kit.py",
+    "test_safety.py",
+    "test_cluster.py",
+    "test_kernel_cache.py",
+    "test_experiments.py",
+    "test_manual.py",
+    "test_chebyshev.py",
+    "test_replications.py",
+    "test_migration.py",
+    "test_tv_single.py",
+)
+
+collect_seldom()
+
+
+def pytest_collection_modifyitems(items):
+    places = {name: place for place, name in enumerate(LONG_FILES)}
+    items.sort(key=lambda item: places.get(item.path.name, len(places)))
+    gc.freeze()  # All that is imported by now lives to the end.
 
 
 @pytest.fixture(autouse=True)
@@ -78,6 +103,17 @@ def catalog(location, toy):
     with Catalog(location) as catalog:
         catalog.add_dataset("walks", "walks.csv")
         yield catalog
+
+
+@pytest.fixture
+def without_workers(monkeypatch):
+    """Do batches in this process: a worker takes two seconds to start. tests/runs tests workers."""
+    choose = batch.choose_executor
+
+    def choose_executor(plan, jobs, scheduler):
+        return choose(plan, jobs, scheduler) if scheduler else tasks.InProcess(Registry.installed())
+
+    monkeypatch.setattr(batch, "choose_executor", choose_executor)
 
 
 @pytest.fixture

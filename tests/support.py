@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -38,12 +39,15 @@ def licensed_file(name):
     return path
 
 
+@cache
+def _month_ends(rows):
+    return pd.date_range("1970-01-31", periods=rows, freq="ME")
+
+
 def monthly(values, columns=None):
     values = np.asarray(values, dtype=float).reshape(len(values), -1)
     columns = columns or [f"x{i + 1}" for i in range(values.shape[1])]
-    return pd.DataFrame(
-        values, pd.date_range("1970-01-31", periods=len(values), freq="ME"), columns
-    )
+    return pd.DataFrame(values, _month_ends(len(values)).copy(), columns)
 
 
 def walks(seed, rows=200, columns=2):

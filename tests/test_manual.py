@@ -28,6 +28,7 @@ def commands_in(script):
 
 
 @every_page
+@pytest.mark.usefixtures("without_workers")
 def test_every_block_runs(page, command, monkeypatch):
     namespace = {"__name__": "manual"}
     shutil.copytree(ROOT / "examples", "examples")

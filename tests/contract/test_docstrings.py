@@ -100,6 +100,7 @@ def test_what_a_docstring_lacks_is_noticed():
 @pytest.mark.parametrize(
     "name", [n for n, (item, _) in PUBLIC.items() if ">>> " in (item.__doc__ or "")]
 )
+@pytest.mark.usefixtures("without_workers")
 def test_the_example_runs(name):
     item, owner = PUBLIC[name]
     module = inspect.getmodule(owner if isinstance(item, property) else item)

@@ -67,6 +67,7 @@ def planned(path, **choices):
     return "\n".join([*study.choices, *study.skipped])
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_a_study_of_several_files(command):
     bars(0).to_csv("a.csv")
     bars(1).to_csv("b.csv")

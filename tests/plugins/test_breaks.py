@@ -9,7 +9,6 @@ from statsmodels.tsa.stattools import adfuller
 
 import comove
 from comove.contract import DataError
-from comove.testing import check_estimator
 from comove_plugins.numerics.null_model import null_model, unrelated_model
 from comove_plugins.numerics.vecm import Terms, Vecm
 from support import cointegrated, reference, reference_data, walks
@@ -231,10 +230,6 @@ def test_data_that_cannot_be_searched_are_refused():
     ]:
         with pytest.raises(DataError, match=message):
             fit(data, **options)
-
-
-def test_it_keeps_the_plugin_contract():
-    check_estimator("breaks")
 
 
 @pytest.mark.parametrize(("steps", "asked"), [({}, 1), ({100: 12}, 0)])

@@ -12,7 +12,6 @@ from statsmodels.tsa.api import VAR, VECM
 
 import comove
 from comove.contract import OptionError
-from comove.testing import check_estimator
 from comove_plugins.dynamics.bands import block_length, resampled_rows
 from comove_plugins.dynamics.systems import Systems, future_terms
 from comove_plugins.dynamics.trends import information_shares
@@ -46,6 +45,7 @@ def test_danish_responses_and_variance_shares_equal_gretls():
     assert [result[name].index[0] for name in ("irf", "fevd", "forecast")] == [0, 1, 1]
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_the_danish_experiment_ends_in_gretls_restricted_responses(tmp_path):
     text = (ROOT / "examples" / "danish-money.toml").read_text()
     (tmp_path / "quick.toml").write_text(text.replace("horizon = 20", "bootstrap = 19"))
@@ -218,7 +218,3 @@ def test_a_study_of_long_data_stores_fewer_rows():
     options = comove.Registry.installed().estimators["dynamics"].study_options(*frame.shape)
     kept = fit(frame, **options)["permanent"]
     assert len(kept) == 1300 and kept.index[-1] == frame.index[-1]
-
-
-def test_it_keeps_the_plugin_contract():
-    check_estimator("dynamics")

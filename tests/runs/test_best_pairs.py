@@ -8,6 +8,8 @@ import pytest
 
 from support import walks
 
+pytestmark = pytest.mark.usefixtures("without_workers")
+
 
 @pytest.fixture
 def screened(command):

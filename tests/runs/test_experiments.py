@@ -88,6 +88,7 @@ def test_a_plugin_at_fault_fails_its_own_run_only(toy, command):
     assert all(cause in errors[fault] for fault, cause in causes.items())
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_a_rerun_does_only_what_is_missing_and_runs_serve_several_experiments(
     location, toy, command
 ):

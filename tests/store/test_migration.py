@@ -101,6 +101,7 @@ def test_every_old_run_is_drawn_by_its_own_figure_in_the_report(command):
     assert "Dataset version" in command("compare", 1, 4).stdout
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_a_screens_adjusted_p_values_are_those_of_its_latest_summary(catalog):
     def stored():
         query = "select run_id, p_adjusted from experiment_runs where p_adjusted is not null"

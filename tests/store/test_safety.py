@@ -29,6 +29,7 @@ def worker_ids():
     return {line.split()[0] for line in Path("log.txt").read_text().splitlines()}
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_sigkill_leaves_no_partial_run_and_the_rerun_finishes_the_same(toy, command):
     sizes = list(range(60 * KILLS))
     file = write_experiment(f'options = {{ log = "log.txt" }}\ngrid = {{ size = {sizes} }}')
@@ -48,7 +49,8 @@ def test_sigkill_leaves_no_partial_run_and_the_rerun_finishes_the_same(toy, comm
     assert f"{stored[-1]:,} reused, 0 failed" in command("experiment", file).stderr
     command("--catalog", "calm.sqlite", "experiment", file)
     with Catalog() as disturbed, Catalog("calm.sqlite") as calm:
-        assert contents(disturbed) == contents(calm) and len(contents(calm)) == len(sizes)
+        expected = contents(calm)
+        assert contents(disturbed) == expected and len(expected) == len(sizes)
 
 
 def test_ctrl_c_stops_at_once_and_keeps_what_had_finished(toy):
@@ -107,43 +109,10 @@ def test_an_interrupt_inside_a_statement_does_not_keep_the_lock(toy, monkeypatch
         assert not problems(catalog.database)
 
 
-CROWD = """
-import sys, time, pathlib, comove, alembic.command
-role = sys.argv[1]
-catalog = comove.Catalog()
-pathlib.Path(f"ready-{role}").touch()
-while not pathlib.Path("go").exists():
-    time.sleep(0.001)
-if role.isdigit():
-    for size in range(6):
-        catalog.run("toy", "walks.csv", size=size)
-        catalog.run("toy", "walks.csv", size=size, seed=int(role) + 1)
-while role.startswith("reader") and not pathlib.Path("stop").exists():
-    time.sleep(0.005)
-    try:
-        counts = catalog.sql("select (select count(*) from runs), (select count(*) from series)")
-    except comove.ComoveError as error:
-        assert "There is no catalog" in str(error), error
-    else:
-        assert counts.iloc[0, 1] == 182 * counts.iloc[0, 0], counts
-catalog.close()
-"""
-
-
-def test_eight_writers_create_and_fill_one_catalog_beside_readers(location, toy, tmp_path):
-    roles = [*map(str, range(8)), "reader1", "reader2"]
-    processes = [
-        subprocess.Popen([sys.executable, "-c", CROWD, role], stderr=subprocess.PIPE, text=True)
-        for role in roles
-    ]
-    try:
-        wait_for(lambda: len(list(tmp_path.glob("ready-*"))) == len(roles))
-    finally:
-        Path("go").touch()
-        errors = [process.communicate()[1] for process in processes[:8]]
-        Path("stop").touch()
-        errors += [process.communicate()[1] for process in processes[8:]]
-    assert [process.returncode for process in processes] == [0] * len(roles), errors
+def test_eight_writers_create_and_fill_one_catalog_beside_readers(location, toy):
+    crowd = Path(__file__).with_name("crowd.py")
+    done = subprocess.run([sys.executable, crowd], capture_output=True, text=True)
+    assert done.stdout.split() == ["0"] * 10, done.stderr
     with Catalog(location) as catalog:
         runs = catalog.sql("select options, seed from runs where status = 'done'")
         assert len(runs) == len(runs.drop_duplicates()) == 6 + 8 * 6
