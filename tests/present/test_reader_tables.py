@@ -36,10 +36,15 @@ def fitted(name, data):
     return comove.fit(name, frame, transform=TRANSFORMS[needs.form], bootstrap=19)
 
 
-def cells(result, caption):
+def table_of(result, caption):
     (table,) = [
         t for t in declared_tables(result, ESTIMATORS[result.estimator]) if caption in t.caption
     ]
+    return table
+
+
+def cells(result, caption):
+    table = table_of(result, caption)
     return [dict(zip(table.headings, row, strict=True)) for row in table.rows]
 
 
@@ -101,6 +106,41 @@ def test_regimes_are_dated_exactly():
     rows = cells(comove.fit("breaks", frame, bootstrap=0, n_breaks=1), "each regime")
     spans = [("1970-01-31", "1977-06-30"), ("1977-07-31", "1982-06-30")]
     assert [(row["From"], row["To"]) for row in rows] == spans
+
+
+@pytest.mark.parametrize(
+    ("frame", "options", "verdict", "caution"),
+    [
+        (cointegrated(0, 150), {}, "cointegration", ""),
+        (walks(0), {}, "no cointegration", "No relation was found: it may be spurious."),
+        (
+            walks(0),
+            {"significance": 0.2},
+            "not tested",
+            "No relation was tested: it may be spurious.",
+        ),
+    ],
+)
+def test_without_draws_the_regimes_note_follows_the_verdict(frame, options, verdict, caution):
+    result = comove.fit("breaks", frame, bootstrap=0, max_breaks=0, **options)
+    assert result.verdict == verdict
+    assert table_of(result, "each regime").note.partition("the rest.")[2].strip() == caution
+
+
+def test_an_exogenous_column_has_no_row_among_the_series():
+    frame = cointegrated(0, 150).assign(strike=[float(t % 17 == 0) for t in range(150)])
+    y, x, _ = frame.columns
+    regression, system = (
+        comove.fit(name, frame, exog="strike", bootstrap=0)
+        for name in ("engle-granger", "johansen")
+    )
+    assert [row["Term"] for row in cells(regression, "Long-run")] == [y, x, "Constant", "strike"]
+    assert [row["Equation"] for row in cells(system, "diagnostics")] == [y, x]
+
+
+@pytest.mark.parametrize("name", ["ace", "breaks", "wavelet"])
+def test_a_standardised_statistic_says_so(name):
+    assert "standard deviations of the draws" in table_of(fitted(name, "pair"), "Tests of").note
 
 
 def test_many_warnings_are_cut_to_their_first_sentences():

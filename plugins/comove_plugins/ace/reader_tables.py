@@ -17,6 +17,10 @@ _NULL = "no cointegration"
 def tables(result: Result) -> Iterator[ReaderTable]:
     found = Stored(result)
     combined = found.test("cointegration")
+    note = (
+        "The combined test allows for trying the next three. It and linearity are "
+        f"{layouts.STANDARDISED}."
+    )
     yield layouts.tests_table(
         found,
         "Tests of nonlinear cointegration",
@@ -29,7 +33,7 @@ def tables(result: Result) -> Iterator[ReaderTable]:
             ("Largest rolling trace", "none in any window", found.test("sup_trace")),
             ("Linearity", "the relation is linear", found.test("linearity")),
         ],
-        "The combined test allows for trying the next three." if combined.hypothesis else "",
+        note if combined.hypothesis else "",
     )
     rows = []
     for name in found.labels("smoother"):

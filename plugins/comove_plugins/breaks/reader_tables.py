@@ -27,6 +27,7 @@ def tables(result: Result) -> Iterator[ReaderTable]:
     note = sentences(
         "The constant shifts." if result.options["shift"] == "level" else "All coefficients shift.",
         "" if math.isnan(tabulated) else f"The tabulated c.v. of the ADF is {tabulated:.2f}.",
+        f"Stability is {layouts.STANDARDISED}." if "stability" in result else "",
     )
     yield layouts.tests_table(found, "Tests of cointegration with breaks", named, note)
     yield ReaderTable(
@@ -47,8 +48,13 @@ def tables(result: Result) -> Iterator[ReaderTable]:
         "The relation in each regime",
         ("Regime", "From", "To", "Constant", *found.names[1:]),
         rows,
-        note=sentences(
-            f"OLS of {found.names[0]} on the rest.",
-            "" if result.rejects else "No relation was found: it may be spurious.",
-        ),
+        note=sentences(f"OLS of {found.names[0]} on the rest.", _caution(result)),
     )
+
+
+def _caution(result: Result) -> str:
+    """Without draws the headline has no p-value, and the table's critical value decides."""
+    related = result.rejects if result.calibrated else result.published_rejects
+    if related:
+        return ""
+    return f"No relation was {'tested' if related is None else 'found'}: it may be spurious."

@@ -64,7 +64,9 @@ def _variance_shares(found: Stored) -> ReaderTable:
     names = list(dict.fromkeys(curve.label for curve in curves))
     horizon = counted(int(curves[0].x[-1]), found.result.unit)
     is_ordered = found.result.options["identification"] == "cholesky"
-    shocks = "Cholesky shocks, in this order" if is_ordered else "Generalised shocks"
+    shocks = (
+        "Cholesky shocks, in this order" if is_ordered else "Generalised shocks; rows scaled to 100"
+    )
     return ReaderTable(
         "Forecast error variance due to each shock (%)",
         ("Series", *names),

@@ -41,7 +41,7 @@ def _regression(found: Stored) -> ReaderTable:
             layouts.interval(found, "beta", name),
             found.estimate("alpha", name, stars=is_found),
         )
-        for name in found.names
+        for name in (found.names[0], *found.labels("beta"))
     ]
     terms = {"Constant": found.estimate("intercept"), "Trend": found.estimate("trend")}
     terms |= {name: found.estimate("control", name) for name in found.labels("control")}

@@ -106,7 +106,7 @@ def _restricted(found: Stored, number: str) -> ReaderTable:
 
 def _diagnostics(found: Stored) -> ReaderTable:
     rows = []
-    for name in found.names:
+    for name in found.labels("sigma"):
         row: list[Cell] = [name, found.estimate("sigma", name)]
         for test in (found.test("normality", name), found.test("arch", name)):
             row += [statistic(test), PValue(test.p_value)]

@@ -15,6 +15,8 @@ from comove_plugins.numerics.stored import Stored
 RELATION = "Long-run relation and adjustment"
 """One caption for all estimators of a fixed relation, so that `compare` lines them up."""
 NORMAL = "asymptotic normal p-values (none without a relation)"
+STANDARDISED = "in standard deviations of the draws"
+"""The unit of a `combined_test`, which has neither the scale nor always the sign of its parts."""
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _TERMS = {
     "none": "no constant",

@@ -27,7 +27,8 @@ def tables(result: Result) -> Iterator[ReaderTable]:
         [(*_tests(found, name, "adf", others), found.text("break", name)) for name in found.names],
         note=(
             f"With {layouts.terms_of(found, 'trend')}. The null is a unit root, but for KPSS it is "
-            "stationarity. PP: Phillips-Perron. ZA: Zivot-Andrews."
+            "stationarity. PP: Phillips-Perron. ZA: Zivot-Andrews, whose date is the last before "
+            "the break."
         ),
         stars_from=source,
     )

@@ -24,7 +24,10 @@ def tables(result: Result) -> Iterator[ReaderTable]:
         ("Significant area", _NULL, found.test("significant_area")),
         *((f"{band} {found.units}", _NULL, found.test(of_band, band)) for band in bands),
     ]
-    note = "The bands' p-values are not adjusted for their number."
+    note = sentences(
+        f"All but the area are {layouts.STANDARDISED}." if of_band == "band_combined" else "",
+        "The bands' p-values are not adjusted for their number.",
+    )
     yield layouts.tests_table(found, "Tests of wavelet coherency", named, note)
     rows = [
         (
