@@ -17,6 +17,10 @@ BLOCK = re.compile(r"^```(\w+)(?: (file|excerpt)=(\S+))?\n(.*?)^```", re.DOTALL 
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
+def squeezed(text):
+    return " ".join(text.split())
+
+
 def commands_in(script):
     script = re.sub(r" +# .*", "", script.replace("\\\n", " "))
     lexer = shlex.shlex(script, posix=True, punctuation_chars="\n")
@@ -30,26 +34,30 @@ def commands_in(script):
 @every_page
 @pytest.mark.usefixtures("without_workers")
 def test_every_block_runs(page, command, monkeypatch):
-    namespace = {"__name__": "manual"}
+    namespace, printed = {"__name__": "manual"}, ""
     shutil.copytree(ROOT / "examples", "examples")
     for language, role, target, body in BLOCK.findall(page.read_text()):
         if role == "file":
             Path(target).write_text(body)
         elif role == "excerpt":
-            assert " ".join(body.split()) in " ".join((ROOT / target).read_text().split())
+            assert squeezed(body) in squeezed((ROOT / target).read_text())
         elif language == "python":
             exec(body, namespace)
         elif language == "sql":
             if not Path("catalog.sqlite").exists():
                 shutil.copy(ROOT / "catalog.sqlite", "catalog.sqlite")
             assert len(command("sql", body, "--format", "csv").stdout.splitlines()) > 1, body
+        elif language == "output":
+            for part in body.split("\n...\n"):
+                assert squeezed(part) in squeezed(printed)
         elif language == "bash":
+            printed = ""
             for program, *words in commands_in(body):
                 if program == "export":
                     monkeypatch.setenv(*words[0].split("="))
                 else:
                     assert program == "comove"
-                    command(*words)
+                    printed += command(*words).stdout
 
 
 @every_page
