@@ -50,7 +50,9 @@ def catalog():
 
 @pytest.fixture
 def opening(catalog):
-    return lambda *estimators: catalog.study("walks", estimators=estimators).opening
+    return lambda *estimators: (
+        catalog.study("walks", estimators=estimators, transform="none").opening
+    )
 
 
 def test_the_strongest_finding_speaks_and_disagreement_is_said(opening):
@@ -116,6 +118,24 @@ def test_a_relation_found_by_a_test_for_breaks_is_no_change(opening):
     assert found["change"].text == "No evidence. See above (a, p = 0.400)."
 
 
+def test_no_change_is_told_by_a_method_whose_headline_tests_that(opening):
+    answers = {"long-run": "main", "change": "stable"}
+    both = says("a", 0.001, tests=[("stable", "", 0.4)], answers=answers, **CHANGE)
+    found = opening(both, says("b", 0.6, **CHANGE))
+    assert found["change"].text.startswith("There is no evidence for b.")
+
+
+def test_a_relation_says_which_series_are_in_logs(catalog):
+    methods = [says("a", 0.001), says("b", 0.001, **CHANGE), says("c", 0.001, topic="bubbles")]
+    assert [each.text for each in catalog.study("walks", estimators=methods).opening.answers] == [
+        "Yes. a sees it. That is in logs.",
+        "Yes. b sees it. That is in logs.",
+        "Yes. c sees it.",
+    ]
+    mixed = catalog.study("walks", estimators=methods, transform={"x1": "none", "x3": "none"})
+    assert mixed.opening["long-run"].text == "Yes. a sees it. x2 and x4 are in logs."
+
+
 def test_a_doubted_finding_is_not_stated_plainly_nor_is_what_rests_on_it(opening):
     spike = {"doubts": [("spike", "x1")]}
     found = opening(
@@ -127,12 +147,12 @@ def test_a_doubted_finding_is_not_stated_plainly_nor_is_what_rests_on_it(opening
 
 def test_a_method_without_a_doubt_speaks_and_idle_doubts_are_left_out(opening):
     found = opening(
-        says("a", 0.001, doubts=[("scale", None)]),
+        says("a", 0.001, doubts=[("spike", "x1"), ("of-its-model", None)]),
         says("b", 0.002),
         says("c", 0.5, doubts=[("no-relation", None), ("idle", None)]),
     )
     assert found["long-run"].text.startswith("Yes. b sees it.")
-    assert [doubt.code for doubt in found.doubts] == ["scale"]
+    assert [doubt.code for doubt in found.doubts] == ["spike"]
 
 
 def test_a_fault_that_can_hide_a_relation_is_told(opening):
@@ -223,6 +243,14 @@ def test_the_terminal_and_json_give_the_opening(command):
     assert [row["standing"] for row in rows] == ["found", "found", "not found"]
     assert [each["topic"] for each in rows[0]["opening"]] == ["long-run", "change"]
     assert rows[0]["opening"][0]["text"] in " ".join(printed.split())
+
+
+def test_one_column_is_studied_and_the_reason_to_skip_is_given_once(command):
+    walks(0, 60, 1).to_csv("one.csv", index_label="date")
+    methods = "engle-granger,johansen,unit-root"
+    done = command("study", "one.csv", "--estimators", methods, "--bootstrap", 19, "--jobs", 1)
+    assert "Skipped engle-granger, johansen: It needs 2 columns, and there are 1." in done.stderr
+    assert "Do the series wander?" in done.stdout and "long-run" not in done.stdout
 
 
 def test_lists_of_runs_fit_100_columns(command):

@@ -88,11 +88,12 @@ def _study(
 ) -> None:
     """Study each dataset, and write one report. If ``brief``, list only overturned relations."""
     from comove.contract import ComoveError
+    from comove.present.study import skipped_lines
 
     studies, notes = [], []
     for dataset in datasets:
         found = catalog.study(dataset, **choices)
-        skipped = [f"Skipped {why}" for why in found.skipped]
+        skipped = skipped_lines(found.skipped)
         for line in (*skipped, *(f"Failed {why}" for why in found.failed)):
             console.remark(line)
         if not found.run_ids:

@@ -51,6 +51,15 @@ def opening_as_data(opening: Opening) -> list[dict[str, Any]]:
     ]
 
 
+def skipped_lines(skipped: Sequence[str]) -> list[str]:
+    """Give each reason once, after all the methods that were skipped for it."""
+    methods: dict[str, list[str]] = {}
+    for line in skipped:
+        method, _, reason = line.partition(": ")
+        methods.setdefault(reason, []).append(method)
+    return [f"Skipped {', '.join(names)}: {reason}" for reason, names in methods.items()]
+
+
 def finished(opening: Opening) -> Iterator[Claim]:
     """Yield the first claim of each run that did not fail."""
     done = (claim.run.id for claim in opening.claims if claim.standing is not Standing.FAILED)
@@ -78,7 +87,7 @@ def method_of(claim: Claim, opening: Opening) -> str:
 
 
 def study_table(opening: Opening, only_overturned: bool = False) -> Table:
-    """Set each run's textbook verdict beside the calibrated one, and its standing.
+    """Give each run's calibrated verdict, the textbook's, and its standing.
 
     With ``only_overturned``, list just the long-run relations that only a textbook rule finds.
     """
@@ -89,15 +98,15 @@ def study_table(opening: Opening, only_overturned: bool = False) -> Table:
         (
             claim.run.id,
             method_of(claim, opening),
-            _textbook(claim),
             claim.result.verdict,
             p_digits(claim.result.p_value),
+            _textbook(claim),
             standing_of(opening.claims_of(claim.run.id)),
         )
         for claim in claims
     ]
     verdict = "calibrated verdict" if all(map(_is_calibrated, claims)) else "verdict"
-    columns = ("run", "method", "by the textbook rule", verdict, "p", "in the study")
+    columns = ("run", "method", verdict, "p", "by the textbook rule", "in the study")
     return Table(columns, rows).without_empty_columns()
 
 

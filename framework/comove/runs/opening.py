@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from comove.checks import ALL_CHECKS
 from comove.checks.column import JUMP, SPIKE
 from comove.contract import Doubt, Result
 from comove.registry import Registry
@@ -154,8 +155,11 @@ def _opening(fitted: Sequence[tuple[Run, Result]], registry: Registry) -> Openin
 
 
 def _precedence(claim: Claim) -> tuple[int, bool, float]:
-    """The best standing speaks; then a method made for the topic, and the strongest evidence."""
-    strength = claim.p_value if claim.rejects else 0
+    """The best standing speaks; then a method made for the topic, and the strongest evidence.
+
+    With no evidence, a headline comes first, since a conclusion starts with its headline.
+    """
+    strength = claim.p_value if claim.rejects else float(not claim.headline)
     return list(Standing).index(claim.standing), not claim.own, strength
 
 
@@ -167,7 +171,13 @@ def _own_question(claim: Claim, registry: Registry) -> str:
 def _bearing(ranked: Sequence[Claim]) -> tuple[Doubt, ...]:
     first = ranked[0]
     if first.standing in FINDINGS:
-        return _each_once(claim.doubts for claim in ranked if claim.standing in FINDINGS)
+        # Once a method finds it with no doubt, only the others' doubts about the data still bear.
+        in_doubt = first.standing is Standing.DOUBTED
+        return _each_once(
+            [doubt for doubt in claim.doubts if in_doubt or doubt.code in ALL_CHECKS]
+            for claim in ranked
+            if claim.standing in FINDINGS
+        )
     if first.standing is Standing.DESCRIBED or first.standing is Standing.UNCALIBRATED:
         is_negative = first.result.rejects is False or first.result.published_rejects is False
         if not is_negative:
@@ -187,8 +197,9 @@ def _each_once(groups: Iterable[Iterable[Doubt]]) -> tuple[Doubt, ...]:
 def _note(claims: Sequence[Claim]) -> str:
     tests, sentences = sum(1 for claim in claims if claim.draws), []
     if tests > 1:
+        count = "both" if tests == 2 else f"all {tests:,}"
         sentences.append(
-            f"The answers allow for all {tests:,} tests; a quoted p-value is one test's own."
+            f"The answers allow for {count} tests; a quoted p-value is one test's own."
         )
     if old := {c.run.id for c in claims if c.standing is not Standing.FAILED and not c.run.checked}:
         sentences.append(

@@ -69,7 +69,8 @@ class Sentences:
         return " ".join(filter(None, [*writers[self.first.standing](), *self._not_counted()]))
 
     def _found(self) -> list[str]:
-        return ["Yes." if self.yes_or_no else "", self._conclusion(), *self._agreement()]
+        lead = "Yes." if self.yes_or_no else ""
+        return [lead, self._conclusion(), self._logs(), *self._agreement()]
 
     def _doubted(self) -> list[str]:
         lead = f"In doubt ({_kinds(self.doubts)})."
@@ -77,6 +78,7 @@ class Sentences:
             lead,
             f"Taking {self.first.run.estimator} at its word:",
             self._conclusion(),
+            self._logs(),
             *self._agreement(),
         ]
 
@@ -161,6 +163,17 @@ class Sentences:
         elif period := self._own_period(first):
             text = f"In the sample {period}: {text}"
         return text if text.endswith((".", "!", "?")) else f"{text}."
+
+    def _logs(self) -> str:
+        """Keep a relation among logs, such as A = 1.1 B, from being read as one among prices."""
+        first, chosen = self.first, self.first.run.recipe.selection
+        forms = zip(chosen.columns, chosen.transforms, strict=True)
+        logged = [name for name, form in forms if form == "log"]
+        if not logged or LONG_RUN not in (first.topic, first.presupposes):
+            return ""
+        if len(logged) == len(chosen.columns):
+            return "That is in logs."
+        return f"{_do(logged, 'is', 'are')} in logs."
 
     def _agreement(self) -> list[str]:
         """Say where else the speaker finds it, and which other methods do."""
