@@ -94,6 +94,13 @@ def test_draws_keep_the_seasons_and_a_change_of_mean():
     assert np.abs(mean - fixed)[12:].max() < 1
 
 
+def test_bands_that_move_alike_share_a_clause():
+    frame = drawn(designs.white, 0, correlation=0.95)
+    conclusion = fit(frame, bands="2-4,4-8").conclusion
+    assert ") and 4 to 8 months throughout (" in conclusion
+    assert conclusion.count("they move together") == 1
+
+
 def test_a_delay_of_three_days_is_not_opposed_movement():
     result = comove.fit("wavelet", reference_data("lag3"), bootstrap=19, surrogates=19)
     assert set(result["direction"]) == {"together"} and set(result["leader"]) == {"a"}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import pandas as pd
@@ -96,30 +97,41 @@ def conclusion(
         return f"There is no evidence that {pair} are linked at any length of cycle{given}."
     if not links:
         return f"{pair} are linked{given}, but too weakly for any one band of periods to show it."
-    details = "; ".join(_band(link, names, index, unit) for link in links)
+    clauses = []
+    described = [_band(link, names, index, unit) for link in links]
+    # Neighbouring bands that move alike share one clause.
+    for how, alike in groupby(described, key=lambda each: each[1]):
+        first, *others = (where for where, _ in alike)
+        bands = [first, *(where.removeprefix("periods of ") for where in others)]
+        clauses.append(f"at {listed(bands)}{how}")
+    details = "; ".join(clauses)
     return f"{pair} are linked{given}. {details[0].upper()}{details[1:]}."
 
 
-def _band(link: Link, names: Sequence[str], index: pd.Index, unit: str) -> str:
+def _band(link: Link, names: Sequence[str], index: pd.Index, unit: str) -> tuple[str, str]:
+    """Return the words that name a band, and those that follow to say how the series move."""
+
+    def size(lead: Lead) -> str:
+        if math.isnan(lead.correlation):
+            return ""
+        if lead.direction == "unclear":
+            return f" (correlation {abs(lead.correlation):.2f} in size)"
+        return f" (correlation {lead.correlation:.2f})"
+
     def how(lead: Lead) -> str:
         if math.isnan(lead.correlation):
-            return "there is a link with no clear direction or leader"
-        if lead.direction == "unclear":
-            return (
-                f"(correlation {abs(lead.correlation):.2f} in size) {movement(lead, names, unit)}"
-            )
-        return f"(correlation {lead.correlation:.2f}) {movement(lead, names, unit)}"
+            return " there is a link with no clear direction or leader"
+        return f" {movement(lead, names, unit)}"
 
     if not link.episodes:
-        size = (
-            f" (mean coherency {link.coherency:.2f})" if math.isnan(link.lead.correlation) else ""
-        )
-        return f"at {link.where}{' throughout' if link.throughout else ''}{size} {how(link.lead)}"
+        strength = size(link.lead) or f" (mean coherency {link.coherency:.2f})"
+        return f"{link.where}{' throughout' if link.throughout else ''}{strength}", how(link.lead)
     longest = sorted(link.episodes, key=lambda each: each.first - each.stop)[:_EPISODES_NAMED]
     told = [
-        f"from {row_name(index, each.first)} to {row_name(index, each.stop - 1)} {how(each.lead)}"
+        f"from {row_name(index, each.first)} to {row_name(index, each.stop - 1)}"
+        f"{size(each.lead)}{how(each.lead)}"
         for each in sorted(longest, key=lambda each: each.first)
     ]
     if others := len(link.episodes) - len(told):
         told.append(f"{others} episode(s) are shorter")
-    return f"at {link.where}, {', and '.join(told)}"
+    return link.where, f", {', and '.join(told)}"
