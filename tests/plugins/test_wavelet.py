@@ -360,14 +360,15 @@ def test_collinear_columns_are_refused():
         fit(noise(0).eval("x3 = x1 - 2 * x2"), controls="x3")
 
 
-def test_the_memory_estimate_covers_a_fit():
-    frame, options = noise(0, 2000, 3), {"bootstrap": 0, "surrogates": 19}
+@pytest.mark.parametrize("shape", [(2000, 3), (4000, 2)])
+def test_the_memory_estimate_covers_a_fit(shape):
+    frame, options = noise(0, *shape), {"bootstrap": 0, "surrogates": 19}
     fit(frame.iloc[:50])
     tracemalloc.start()
     fit(frame)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < Wavelet().memory(2000, 3, WaveletOptions(**options)) < 3 * peak
+    assert peak < Wavelet().memory(*shape, WaveletOptions(**options)) < 3 * peak
     assert Wavelet().memory(20_000, 4, WaveletOptions()) < 2e9
 
 

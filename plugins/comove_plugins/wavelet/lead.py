@@ -22,6 +22,8 @@ from comove_plugins.wavelet.nulls import Equation
 _LEAST_REACH = 24
 """Delays are tried to this many rows or half the longest period, within a quarter sample."""
 _STEPS_PER_ROW = 4
+_MOST_PEAKS = 64
+"""Only the best are refined: a search of all periods has a peak for every few rows of the data."""
 _LEAST_RATIO = 8.0
 """The charged likelihood ratio that the best peak needs; noise reaches it about once in 20."""
 _RIVAL = 6.0
@@ -53,6 +55,10 @@ class Lead(NamedTuple):
     def leader(self) -> int | None:
         """0 for x, 1 for y, or None if the interval holds no lag."""
         return None if self.lower <= 0 <= self.upper else int(self.upper < 0)
+
+
+def _unexplained(correlations: Floats) -> Floats:
+    return np.maximum(1 - correlations**2, 1e-12)
 
 
 class Shocks:
@@ -104,33 +110,35 @@ class Shocks:
         lags = (np.flatnonzero(is_peak) - steps) / _STEPS_PER_ROW
         if not len(lags):
             return Lead()
+        typical = np.sqrt(np.mean(frequency**2))
+
+        def charged(correlations: Floats) -> Floats:
+            charge = _CHARGE * np.log1p(np.abs(lags) * typical / np.pi)
+            return np.asarray(-df * np.log(_unexplained(correlations)) - charge)
 
         def turned() -> np.ndarray:
             return np.asarray(cross * np.exp(-1j * np.outer(lags, frequency)))
 
+        lags = np.sort(lags[charged(sizes[1:-1][is_peak]).argsort()[-_MOST_PEAKS:]])
         # Newton's step takes each peak off the grid.
         near = turned()
         step = (near.imag @ frequency) / (near.real @ frequency**2)
         lags = lags + step.clip(-1 / _STEPS_PER_ROW, 1 / _STEPS_PER_ROW)
         aligned = turned().real
         correlations, curvatures = aligned.sum(axis=1), np.abs(aligned @ frequency**2)
-        unexplained, typical = (
-            np.maximum(1 - correlations**2, 1e-12),
-            np.sqrt(np.mean(frequency**2)),
-        )
-        ratios = -df * np.log(unexplained) - _CHARGE * np.log1p(np.abs(lags) * typical / np.pi)
+        ratios = charged(correlations)
         best = int(ratios.argmax())
         if ratios[best] < _LEAST_RATIO:
             return Lead()
         rivals = ratios >= ratios[best] - _RIVAL
-        errors = typical * np.sqrt(unexplained / df) / curvatures
+        errors = typical * np.sqrt(_unexplained(correlations) / df) / curvatures
         margins = stdtrit(df, 1 - significance / 2) * errors
         ends = np.concatenate([(lags - margins)[rivals], (lags + margins)[rivals]])
         is_clear = (correlations[rivals] * correlations[best] > 0).all()
         if overall.correlation * correlations[best] < 0:
             # In a band of few cycles, noise can favour the peak half a cycle from the true one.
             there = (cross * np.exp(-1j * overall.rows * frequency)).real.sum()
-            shortfall = ratios[best] + df * math.log(max(1 - there**2, 1e-12))
+            shortfall = ratios[best] + df * math.log(_unexplained(there))
             if there * overall.correlation > 0 and shortfall < _RIVAL_OVERALL:
                 ends, is_clear = np.append(ends, overall.rows), False
         direction = "together" if correlations[best] > 0 else "opposed"
