@@ -217,6 +217,10 @@ def test_the_timeline_has_only_paths_that_pass_with_their_thresholds(catalog):
     (axes,) = timeline(standing_tracks(candidates, study.opening)).axes
     path, threshold = (line.get_ydata() for line in axes.lines)
     assert np.allclose(path, np.log(walks(0, 40, 4)["x1"])) and list(threshold) == [2.5, 2.5]
+    assert [text.get_text() for text in axes.get_legend().get_texts()] == [
+        "x1",
+        "5% critical value",
+    ]
     catalog.report(study.run_ids, "study.html")
     shown, _, folded = Path("study.html").read_text().partition('id="folded"')
     assert 'id="run-1"' in shown and 'id="run-2"' in folded and 'id="run-3"' in folded

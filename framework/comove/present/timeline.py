@@ -45,11 +45,8 @@ def track_of(result: Result, registry: Registry) -> Result | None:
     estimator, series = registry.estimators.get(result.estimator), result.records.series
     chosen = estimator.timeline if estimator else next((path.name for path in series), None)
     test = estimator.timeline_test if estimator else None
-    failing = {
-        each.label
-        for each in result.records.tests
-        if each.name == test and not each.p_value <= result.significance
-    }
+    tests = tuple(each for each in result.records.tests if each.name == test)
+    failing = {each.label for each in tests if not each.p_value <= result.significance}
     paths = [
         path
         for path in series
@@ -64,7 +61,8 @@ def track_of(result: Result, registry: Registry) -> Result | None:
         if shaded in (None, each.name) and each.label not in failing
     ]
     thresholds = list(_thresholds(result, paths, estimator)) if estimator else []
-    return replace(result, records=Records(series=(*paths, *thresholds), episodes=tuple(episodes)))
+    kept = Records(tests=tests, series=(*paths, *thresholds), episodes=tuple(episodes))
+    return replace(result, records=kept)
 
 
 def _thresholds(result: Result, paths: Sequence[Series], estimator: Estimator) -> Iterator[Series]:
@@ -115,7 +113,9 @@ def _draw(axes: Axes, result: Result) -> list[Line2D | Patch]:
     name = series[0].name
     paths = [path for path in series if path.name == name]
     plotting.draw_series(axes, result, name, bands=len(paths) == 1, linewidth=1)
-    keys: list[Line2D | Patch] = [*axes.lines] if len(paths) > 1 else []
+    # A lone path is named too, if it is the one of several that passed.
+    is_named = len(paths) > 1 or len(result.records.tests) > 1
+    keys: list[Line2D | Patch] = [*axes.lines] if is_named else []
     colors = {path.label: line.get_color() for path, line in zip(paths, axes.lines, strict=True)}
     own_colors = colors if len(paths) > 1 else {}
 
