@@ -99,7 +99,7 @@ def test_beta_is_scaled_on_a_column_that_takes_part():
 def test_without_an_episode_there_is_no_evidence():
     result = fit(walks(0, 300))
     assert result.conclusion.startswith("There is no evidence of cointegration between x1 and x2")
-    assert "in a window of 120 months, a relation's deviations" in result.conclusion
+    assert "In a window of 120 months, a relation has an 80% chance" in result.conclusion
     assert [doubt.code for doubt in result.doubts] == ["no-relation"]
 
 

@@ -76,7 +76,7 @@ def detectable_sentence(
     Examples
     --------
     >>> print(detectable_sentence("residual", 240, 2, "month"))
-    To show four times in five in 240 months, a relation's deviations would have to halve within
+    In 240 months, a relation has an 80% chance of being found only if its deviations halve within
     about 7 months.
     """
     longest = detectable_half_life(kind, rows, series, significance, trend=trend)
@@ -87,6 +87,6 @@ def detectable_sentence(
             f"{unit} could well be missed."
         )
     return (
-        f"To show four times in five in {span}, a relation's deviations would have to halve "
+        f"In {span}, a relation has an 80% chance of being found only if its deviations halve "
         f"within about {duration(round(longest), unit)}."
     )
