@@ -53,8 +53,7 @@ class Faulty(Estimator):
     ],
 )
 def test_each_fault_fails_its_own_check(fault):
-    calibration = fault in (None, "calibration")
-    checks = run_checks(Faulty(fault), calibration=calibration, samples=100, rows=80)
+    checks = run_checks(Faulty(fault), calibration=fault in (None, "calibration"))
     failed = {check.name for check in checks if not check.passed}
     # Unseeded numbers differ in the stored run too.
     also = {"round trip through the store"} if fault == "same seed, same answer" else set()
