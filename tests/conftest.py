@@ -28,7 +28,7 @@ LONG_FILES = (
     "test_manual.py",
     "test_chebyshev.py",
     "test_replications.py",
-    "test_migration.py",
+    "test_promises.py",
     "test_tv_single.py",
 )
 
@@ -99,6 +99,15 @@ def toy(install):
 
 
 @pytest.fixture
+def slow_to_note_ctrl_c(install):
+    """Make a command's handler of Ctrl-C outlast the wait that it breaks, as on a busy machine."""
+    Path("site", "sitecustomize.py").write_text(
+        "import threading, time\n"
+        "threading.Timer.start = lambda timer: (time.sleep(0.2), threading.Thread.start(timer))\n"
+    )
+
+
+@pytest.fixture
 def catalog(location, toy):
     with Catalog(location) as catalog:
         catalog.add_dataset("walks", "walks.csv")
@@ -107,13 +116,14 @@ def catalog(location, toy):
 
 @pytest.fixture
 def without_workers(monkeypatch):
-    """Do batches in this process: a worker takes two seconds to start. tests/runs tests workers."""
+    """Fit and draw in this process, where a test is not about workers: each takes 2 s to start."""
     choose = batch.choose_executor
 
     def choose_executor(plan, jobs, scheduler):
         return choose(plan, jobs, scheduler) if scheduler else tasks.InProcess(Registry.installed())
 
     monkeypatch.setattr(batch, "choose_executor", choose_executor)
+    monkeypatch.setattr("comove.present.html._FIGURES_A_PROCESS", 1000)
 
 
 @pytest.fixture

@@ -60,6 +60,7 @@ def cluster(toy):
     cluster.stop()
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_an_experiment_survives_the_death_of_a_worker(cluster, command):
     # The client's limit on memory holds, and not this one, which would refuse every run.
     cluster.add_workers("one", "two", COMOVE_MAX_MEMORY_GB="-1")
@@ -84,6 +85,7 @@ def test_an_experiment_survives_the_death_of_a_worker(cluster, command):
     assert "Worker 'bare'" in said and "lacks 'toy'" in said
 
 
+@pytest.mark.usefixtures("slow_to_note_ctrl_c")
 def test_a_plugin_that_kills_its_worker_fails_that_run_only_and_ctrl_c_stops_the_client(
     cluster, command
 ):

@@ -53,6 +53,7 @@ def test_sigkill_leaves_no_partial_run_and_the_rerun_finishes_the_same(toy, comm
         assert contents(disturbed) == expected and len(expected) == len(sizes)
 
 
+@pytest.mark.usefixtures("slow_to_note_ctrl_c")
 def test_ctrl_c_stops_at_once_and_keeps_what_had_finished(toy):
     file = write_experiment(
         'options = { log = "log.txt" }\ngrid = { size = [1, 2, 3] }',

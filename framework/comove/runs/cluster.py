@@ -12,7 +12,7 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from functools import cache
 from itertools import islice
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from typing import Any
 
 from distributed import Client, KilledWorker, WorkerPlugin, get_worker
@@ -76,7 +76,8 @@ class Cluster:
         self._address = address
         self._versions = {"comove": __version__, **versions}
         self._holder = f"comove-{uuid.uuid4().hex}"
-        self._done: SimpleQueue[Any] = SimpleQueue()
+        # SimpleQueue.get waits for ever if a signal's handler outlasts its timeout.
+        self._done: Queue[Any] = Queue()
         self._flying: dict[Any, list[Task]] = {}
         self._suspects: deque[Task] = deque()
         self._alone = False

@@ -14,7 +14,7 @@ import threading
 from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from typing import Any
 
 from comove.blas import ONE_BLAS_THREAD
@@ -32,7 +32,7 @@ _QUICK_DEPTH = 4
 class _Worker:
     """One process, and the tasks that it has been given, oldest first."""
 
-    def __init__(self, threads: int, inbox: SimpleQueue[tuple[_Worker, Any]]) -> None:
+    def __init__(self, threads: int, inbox: Queue[tuple[_Worker, Any]]) -> None:
         self.tasks: deque[Task] = deque()
         self.ready = False
         self.depth = 1
@@ -50,7 +50,7 @@ class _Worker:
         self._listener = threading.Thread(target=self._listen, args=(inbox,), daemon=True)
         self._listener.start()
 
-    def _listen(self, inbox: SimpleQueue[tuple[_Worker, Any]]) -> None:
+    def _listen(self, inbox: Queue[tuple[_Worker, Any]]) -> None:
         assert self._process.stdout is not None
         with self._process.stdout as pipe, suppress(Exception):
             while True:
@@ -82,7 +82,8 @@ class LocalWorkers:
 
     def __init__(self, processes: int, threads: int = 1) -> None:
         self._processes, self._threads = processes, threads
-        self._inbox: SimpleQueue[tuple[_Worker, Any]] = SimpleQueue()
+        # SimpleQueue.get waits for ever if a signal's handler outlasts its timeout.
+        self._inbox: Queue[tuple[_Worker, Any]] = Queue()
         self._workers: list[_Worker] = []
         self._returned: deque[Task] = deque()
         self._finished: deque[tuple[Task, Outcome]] = deque()
