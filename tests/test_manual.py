@@ -27,7 +27,7 @@ def commands_in(script):
     lexer.whitespace, lexer.whitespace_split, lexer.commenters = " \t", True, ""
     lines = [[]]
     for word in lexer:
-        lines.append([]) if not word.strip() else lines[-1].append(word)
+        lines.append([]) if set(word) == {"\n"} else lines[-1].append(word)
     return [line for line in lines if line]
 
 

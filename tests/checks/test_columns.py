@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from arch.unitroot import ADF
+from scipy.signal import lfilter
+from statsmodels.tsa.stattools import adfuller
 
 from calibration import faulty
 from calibration.cells import autoregression, cointegrated, walks
 from comove.checks import Faults, check_column
+from comove.checks.persistence import is_stationary
 from comove.data.examples import register_examples
 from support import licensed_file
 
@@ -182,3 +185,15 @@ def test_growth_that_wanders_is_told_from_drift_and_from_momentum():
     assert flagged(shocks.cumsum(axis=1)) >= 90
     assert flagged(shocks + 1) == flagged(shocks[:, 1:] + 0.5 * shocks[:, :-1]) == 0
     assert not check_column(np.linspace(0, 1, 240)).wandering_growth
+
+
+@pytest.mark.filterwarnings("ignore:adfuller currently returns:FutureWarning")
+@pytest.mark.parametrize(("trend", "terms"), [(False, "c"), (True, "ct")])
+def test_what_is_called_stationary_passes_statsmodels_adf_at_half_a_percent(trend, terms):
+    samples = lfilter([1], [1, -0.85], np.random.default_rng(0).standard_normal((40, 200)))
+    stationary = [values for values in samples if is_stationary(values, trend)]
+    assert 0 < len(stationary) < len(samples)
+    most = 14  # Lags. The check's regressions all leave out the rows that this many need.
+    for values in stationary:
+        tests = (adfuller(values[most - lags :], lags, terms, None) for lags in range(most + 1))
+        assert any(test[1] <= 0.005 for test in tests)

@@ -115,7 +115,9 @@ def test_each_doubt_is_shown_once_under_the_conclusion(installed, command):
     assert facts["doubts"][0]["time"] == "1970-04-30" and facts["conclusion"].startswith("Lucky")
     command("report")
     notebook = comove.fit(Doubter(), "walks.csv")._repr_html_()
-    for page in (Path("report.html").read_text(), notebook):
+    # The report's opening lists the doubts about its findings too.
+    _, section = Path("report.html").read_text().split("<section")
+    for page in (section, notebook):
         assert page.count("x1 &lt;leaps&gt;") == 1
         places = [page.index(text) for text in ("Lucky, with", "Doubt: x", "Verdict: l", "rule: y")]
         assert places == sorted(places)

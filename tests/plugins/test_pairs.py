@@ -265,6 +265,7 @@ def test_refusals_name_the_cause():
         comove.fit("pairs", market(), groups={"x1": "a", "x2": "b"})
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_a_wide_study_runs_it_and_a_late_listing_costs_only_its_column():
     frame = market(columns=15).assign(clock=np.arange(1.0, 301))
     frame.iloc[:40, 7] = math.nan

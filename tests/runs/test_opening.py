@@ -80,6 +80,13 @@ def test_the_other_topics_share_one_level_and_the_long_run_has_its_own(opening):
     ]
 
 
+def test_no_topic_stands_once_a_stronger_one_has_fallen(opening):
+    found = opening(says("a", 0.03, topic="bubbles"), says("b", 0.04, topic="cycles"))
+    assert [(each.standing, each.p_value) for each in found.answers] == [
+        ("may be chance", pytest.approx(2 * 0.03))
+    ] * 2
+
+
 def test_each_pair_is_a_test(opening):
     by_pair = {"x2": 0.5, "x3": 0.005, "x4": 0.045}
     answer = opening(says("a", by_pair, topic="cycles", needs=Needs(pairs=True)))["cycles"]
@@ -236,6 +243,7 @@ def test_a_stationary_column_puts_a_relation_in_doubt():
     assert found["long-run"].text.startswith("In doubt (stationary-column in x2).")
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_the_terminal_and_json_give_the_opening(command):
     cointegrated(0).add(200).to_csv("pair.csv", index_label="date")
     words = ["study", "pair.csv", "--estimators", "engle-granger,johansen,chebyshev", "--jobs", 1]
@@ -257,6 +265,7 @@ def test_one_column_is_studied_and_the_reason_to_skip_is_given_once(command):
     assert "Do the series wander?" in done.stdout and "long-run" not in done.stdout
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_lists_of_runs_fit_100_columns(command):
     names = [f"A rather long name, number {i}" for i in range(9)]
     walks(0, 60, 9).set_axis(names, axis=1).to_csv("wide.csv", index_label="date")

@@ -108,6 +108,7 @@ def test_other_causes_of_a_change_are_named(daily, monkeypatch):
     assert "alarm on b: The latest version has no column 'b'" in skipped
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_the_command_prints_for_people_and_for_jobs(alarm, command):
     frame = pd.DataFrame({"a": [1.0, 9, 1, 2, 8, -1]})
     with Catalog() as catalog:

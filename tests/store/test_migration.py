@@ -85,6 +85,17 @@ def test_old_columns_stay_equal_and_new_ones_are_filled(old):
             assert all(catalog.result(run) == other.result(run) for run in RUNS)
 
 
+def test_an_old_run_rejects_at_its_own_level(old):
+    with closing(Database(old, FIRST)) as database, database.writing() as connection:
+        options = json.dumps({"significance": 0.1})
+        connection.exec_driver_sql(f"update stored_run set options = '{options}' where id = 1")
+        connection.exec_driver_sql("update stored_run set p_value = 0.07")
+    with Catalog(old) as catalog:
+        catalog.database.upgrade()
+        runs = catalog.sql("select rejects from runs where run_id <= 2 order by run_id")
+    assert runs.rejects.tolist() == [True, False]
+
+
 @pytest.mark.parametrize("run", ONE_OF_EACH)
 def test_every_old_run_shows_exports_and_verifies(command, run):
     shutil.copy(RELEASED, "catalog.sqlite")
