@@ -26,8 +26,10 @@ class Faulty(Estimator):
 
     def fit(self, frame, options, context):
         out, values = Outputs(), frame.iloc[:, 0]
-        rng = np.random.default_rng() if self.fault == "same seed, same answer" else context.rng()
-        p_value = rng.uniform() / (3 if self.fault == "calibration" else 1)
+        # Any 20 seeds in a row reject exactly 5% of the time, or with the fault 15%.
+        p_value = (context.seed % 20 + 0.5) / (60 if self.fault == "calibration" else 20)
+        if self.fault == "same seed, same answer":
+            p_value = np.random.default_rng().uniform()
         out.test("t", hypothesis="h", statistic=1, p_value=p_value)
         centre = values.mean() if self.fault == "causal paths" else values.iloc[0]
         out.series("path", values - centre, causal=True)
@@ -53,7 +55,7 @@ class Faulty(Estimator):
     ],
 )
 def test_each_fault_fails_its_own_check(fault):
-    checks = run_checks(Faulty(fault), calibration=fault in (None, "calibration"))
+    checks = run_checks(Faulty(fault), calibration=fault in (None, "calibration"), samples=20)
     failed = {check.name for check in checks if not check.passed}
     # Unseeded numbers differ in the stored run too.
     also = {"round trip through the store"} if fault == "same seed, same answer" else set()

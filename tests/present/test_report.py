@@ -34,14 +34,24 @@ class Page(HTMLParser):
         self.text += data
 
 
+@pytest.fixture(scope="module")
+def made():
+    """The files of `report`, as the first test to ask for it made them."""
+    return {}
+
+
 @pytest.fixture
-def report(toy, command):
-    with Catalog() as catalog:
-        catalog.add_dataset(DATASET, walks(0, 60).set_axis(COLUMNS, axis=1))
-        catalog.run("toy", DATASET)
-        catalog.run("johansen", DATASET, bootstrap=19)
-    command("run", "toy", DATASET, "--fault", "raise", status=1)
-    assert "Warning" not in command("report", "-o", "report.html").stderr
+def report(toy, command, made):
+    if not made:
+        with Catalog() as catalog:
+            catalog.add_dataset(DATASET, walks(0, 60).set_axis(COLUMNS, axis=1))
+            catalog.run("toy", DATASET)
+            catalog.run("johansen", DATASET, bootstrap=19)
+        command("run", "toy", DATASET, "--fault", "raise", status=1)
+        assert "Warning" not in command("report", "-o", "report.html").stderr
+        made.update({name: Path(name).read_bytes() for name in ("catalog.sqlite", "report.html")})
+    for name, content in made.items():
+        Path(name).write_bytes(content)
     return Path("report.html").resolve()
 
 
