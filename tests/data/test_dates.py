@@ -5,6 +5,8 @@ import pytest
 
 from comove.contract import DataError, OptionError
 
+MONTHS = pd.date_range("2000", periods=12, freq="MS").month_name()
+
 
 def table(dates, name="date"):
     return f"{name},x\n" + "".join(f'"{date}",{i}.5\n' for i, date in enumerate(dates.split("|")))
@@ -145,3 +147,18 @@ def test_named_date_columns(read):
 def test_prices_are_not_taken_for_dates(read, prices):
     dataset = read(table(prices, name="gold"))
     assert (dataset.frequency, list(dataset.frame)) == ("undated", ["gold", "x"])
+
+
+@pytest.mark.parametrize("tickers", ["ROK,MO,DD", "ROK,Q,KO", "rok,mon,dia"])
+@pytest.mark.parametrize("rows", [1, 3])
+def test_tickers_that_are_words_for_time_hold_prices(read, tickers, rows):
+    lines = [tickers, "21.38,40.35,43.44", "21.1,39.8,43", "21.9,41.02,44.17"][: rows + 1]
+    frame = read("\n".join(lines)).frame
+    assert list(frame.columns) == tickers.split(",") and list(frame.index) == list(range(rows))
+
+
+@pytest.mark.parametrize("months", ["month", "m"])
+def test_a_ticker_is_no_day_beside_years_and_months(read, months):
+    rows = [f"{y},{m},43.{y % 10}{n}7" for y in (2001, 2002) for n, m in enumerate(MONTHS)]
+    frame = read("\n".join([f"year,{months},DD", *rows])).frame
+    assert list(frame.columns) == ["DD"] and frame.index[-1] == pd.Timestamp("2002-12-01")

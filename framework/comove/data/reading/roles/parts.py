@@ -33,6 +33,22 @@ def is_clock(column: Column) -> bool:
     return column.times is None and matches(probe(column.texts), r"\d\d?:\d\d.*|\d{6}").mean() > 0.5
 
 
+def named(table: Table, known: frozenset[str]) -> list[int]:
+    """Find the columns that have one of these headings, and are neither empty nor a share's."""
+    return [
+        j
+        for j, column in enumerate(table.columns)
+        if plain(column.name) in known and column.kinds.any() and not _is_share(column)
+    ]
+
+
+def _is_share(column: Column) -> bool:
+    """Tell prices under a ticker that is also a word for time, as ROK, MO, DD, Q and DIA are."""
+    if column.times is not None or not re.fullmatch("[A-Za-z]{1,3}", column.name):
+        return False
+    return bool(matches(probe(column.texts), r"\d{1,3}[.,]\d*[1-9]\d*").mean() > 0.5)
+
+
 def find_parts(table: Table) -> list[int]:
     """Find, whatever their headings, years that repeat beside their periods, and perhaps days."""
     columns = table.columns
@@ -85,7 +101,7 @@ def _months_and_days(pair: Sequence[Column]) -> bool:
 
 
 def _days(table: Table) -> list[int]:
-    return [j for j, c in enumerate(table.columns) if plain(c.name) in words.DAY_NAMES][:1]
+    return named(table, words.DAY_NAMES)[:1]
 
 
 def _joined(pieces: list[Texts], between: str) -> Texts:

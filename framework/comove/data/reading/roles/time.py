@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -90,12 +91,7 @@ def _thirteenth(column: Column) -> Flags:
 
 def _find(table: Table, settings: ReadSettings) -> tuple[list[int], Why]:
     """Look for dates that are plain to see, then for a telling name, then for a calendar."""
-    columns = table.columns
-    names = [plain(column.name) for column in columns]
-
-    def called(known: frozenset[str]) -> list[int]:
-        return [j for j, name in enumerate(names) if name in known and columns[j].kinds.any()]
-
+    columns, called = table.columns, partial(parts.named, table)
     dated = [j for j, column in enumerate(columns) if column.holds_dates]
     # A column that repeats one date, such as that of the download, dates nothing.
     varying = [j for j in dated if columns[j].varies]
