@@ -87,3 +87,16 @@ def test_a_study_follows_the_declarations(own):
     assert "x2, x3, x4" in study.choices[0] and study.skipped[0].startswith("narrow: ")
     with pytest.raises(DataError, match="at most 12 columns"):
         own.study("panel", estimators="narrow")
+
+
+def test_adding_a_wide_file_lists_the_variables_with_most_missing(command):
+    frame = walks(0, 30, 50)
+    frame.to_csv("whole.csv", index_label="date")
+    assert "38 variables have no missing" in command("data", "add", "w", "whole.csv").stdout
+    for number in range(14):
+        frame.iloc[: number + 1, 36 + number] = np.nan
+    frame.to_csv("late.csv", index_label="date")
+    lines = command("data", "add", "w", "late.csv").stdout.splitlines()
+    assert [line.split()[0] for line in lines[5:17]] == [f"x{n}" for n in range(50, 38, -1)]
+    assert "38 variables have at most 2 missing" in lines[17]
+    assert len(command("data", "add", "w", "late.csv", "--format", "csv").stdout.splitlines()) == 51

@@ -38,7 +38,7 @@ def add(
     comove data add world US=spx.csv JP=nikkei.csv --frequency monthly
     """
     from comove.data.loading import load_dataset
-    from comove.present.datasets import decisions, overview, statistics
+    from comove.present.datasets import decisions, first_look, overview, statistics
     from comove.present.tables import render
     from comove.runs.sources import Source
 
@@ -55,7 +55,12 @@ def add(
     tell = console.say if format == "table" else console.remark
     for line in overview(name, dataset):
         tell(line)
-    console.show(statistics(dataset, moments=False, short=format == "table"), format)
+    if format == "table" and not dry_run:
+        variables, left_out = first_look(dataset)
+        console.show(variables, format)
+        console.say(*left_out)
+    else:
+        console.show(statistics(dataset, moments=False, short=format == "table"), format)
     if dry_run:
         table = "".join(render(reasons, "table", console.terminal_width()))
         for line in ("", *table.splitlines(), ""):

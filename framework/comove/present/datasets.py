@@ -11,7 +11,7 @@ from comove.data.names import short_names
 from comove.present.names import spelled_out
 from comove.present.tables import Table
 
-_GAPS_LISTED, _NAMES_LISTED = 5, 12
+_GAPS_LISTED, _NAMES_LISTED, _VARIABLES_LISTED = 5, 12, 20
 _SPAN = ("variable", "frequency", "first", "last", "count", "missing", "gaps")
 _MOMENTS = ("mean", "std", "median", "skewness", "kurtosis", "min", "max")
 
@@ -60,6 +60,22 @@ def statistics(dataset: Dataset, *, moments: bool = True, short: bool = False) -
             row += present.agg(["mean", "std", "median", "skew", "kurt", "min", "max"]).tolist()
         rows.append(row)
     return Table((*_SPAN, *_MOMENTS) if moments else _SPAN, rows)
+
+
+def first_look(dataset: Dataset) -> tuple[Table, list[str]]:
+    """List the variables of new data for people: of many, those with most missing, and say so."""
+    table = statistics(dataset, moments=False, short=True)
+    if len(rows := list(table.rows)) <= _VARIABLES_LISTED:
+        return table, []
+    missing = _SPAN.index("missing")
+    rows.sort(key=lambda row: -row[missing])
+    rest = rows[_NAMES_LISTED:]
+    most = f"at most {rest[0][missing]:,}" if rest[0][missing] else "no"
+    line = (
+        f"The other {len(rest):,} variables have {most} missing value(s); "
+        "'comove data show' lists all."
+    )
+    return Table(table.columns, rows[:_NAMES_LISTED]), [line]
 
 
 def decisions(dataset: Dataset) -> Table:
