@@ -100,3 +100,14 @@ def test_adding_a_wide_file_lists_the_variables_with_most_missing(command):
     assert [line.split()[0] for line in lines[5:17]] == [f"x{n}" for n in range(50, 38, -1)]
     assert "38 variables have at most 2 missing" in lines[17]
     assert len(command("data", "add", "w", "late.csv", "--format", "csv").stdout.splitlines()) == 51
+
+
+@pytest.mark.parametrize(("splits", "named"), [(4, 4), (9, 3)])
+def test_a_screen_explains_many_splits_once(splits, named):
+    frame = walks(0, 200, 12)
+    frame.iloc[100:, :splits] /= 4
+    result = comove.fit("pairs", frame, transform="log", bootstrap=0)
+    brief, whole = (" ".join(result.summary(all=all).split()) for all in (False, True))
+    assert whole.count("in one step.") == whole.count("use adjusted values") == splits
+    assert brief.count("in one step.") == named and brief.count("use adjusted values") == 1
+    assert ("all=True gives 6 more like these." in brief) == (splits == 9)

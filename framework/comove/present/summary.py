@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,6 +24,7 @@ _FORMATS = ("table", "markdown", "latex")
 _SCREEN_LINES = 40
 _MOST_ROWS = 15
 _REMARK_LINES = 3
+_DOUBTS_ALIKE = 3
 _FIRST_SENTENCE = re.compile(r".*?[a-z)'\d]{2}\.(?= [A-Z])")
 
 
@@ -41,24 +42,38 @@ def _span(result: Result) -> str:
     return f"{listed(sample.variables)}, {rows} to {last} ({sample.t.size} rows)"
 
 
-def verdict_lines(result: Result) -> list[str]:
-    """State the conclusion, its doubts, the verdict and what it rests on, and the textbook's."""
-    return [text for _, text in verdict_parts(result)]
+def verdict_parts(result: Result, switch: str = "") -> list[tuple[str, str]]:
+    """State the conclusion, its doubts, the verdict and the textbook's, each after its kind.
 
-
-def verdict_parts(result: Result) -> list[tuple[str, str]]:
-    """Return each of `verdict_lines` after its kind."""
+    With a ``switch`` by which the reader can ask for them all, doubts that are alike are joined.
+    """
     result, basis = with_short_names(result), ""
     if result.p_value is not None:
         kind = "bootstrap" if result.calibrated else "uncalibrated"
         basis = f" ({kind} p = {result.p_value:.3g}; null: {result.hypothesis})"
     lines = [] if result.conclusion == result.verdict else [("conclusion", result.conclusion)]
     lines.append(("verdict", f"Verdict: {result.verdict}{basis}"))
-    messages = dict.fromkeys(doubt.message for doubt in result.doubts)
+    messages = list(dict.fromkeys(doubt.message for doubt in result.doubts))
+    if switch:
+        messages = list(_joined_if_alike(messages, switch))
     lines[1:1] = [("doubt", f"Doubt: {message}") for message in messages]
     if result.published_verdict is not None:
         lines.append(("textbook", f"By the textbook rule: {result.published_verdict}"))
     return lines
+
+
+def _joined_if_alike(messages: Sequence[str], switch: str) -> Iterator[str]:
+    """Give each explanation once, after the first few of the findings that share it."""
+    alike: dict[str, list[tuple[str, str]]] = {}
+    for message in messages:
+        finding = found[0] if (found := _FIRST_SENTENCE.match(message)) else message
+        explanation = message.removeprefix(finding)
+        alike.setdefault(explanation or message, []).append((finding, explanation))
+    for doubts in alike.values():
+        findings = [finding for finding, _ in doubts]
+        if (more := len(findings) - _DOUBTS_ALIKE) > 1:
+            findings[_DOUBTS_ALIKE:] = [f"{switch} gives {more} more like these."]
+        yield " ".join(findings) + doubts[0][1]
 
 
 class Summary(NamedTuple):
@@ -106,9 +121,11 @@ class Writer:
     def write(self) -> Summary:
         """Return the conclusion and its doubts, then the tables."""
         result, found = self.result, self.found
-        opening = self.paragraphs([heading(result), *verdict_lines(result)])
+        on_a_screen = self.is_brief and self.format == "table"
+        parts = verdict_parts(result, self.switch if on_a_screen else "")
+        opening = self.paragraphs([heading(result), *(text for _, text in parts)])
         warnings = [f"Warning: {text}" for text in (found.problem, *result.remarks) if text]
-        if self.is_brief and self.format == "table":
+        if on_a_screen:
             return self._for_a_screen(opening, warnings)
         blocks = [opening, self.paragraphs([result.finding])]
         if found.declared:
