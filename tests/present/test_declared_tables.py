@@ -168,6 +168,15 @@ def test_on_a_terminal_the_command_is_continued_over_lines(means, command, monke
     assert shlex.split(continued) == shlex.split(one_line)
 
 
+def test_on_a_terminal_a_very_long_command_waits_to_be_asked_for(command, monkeypatch):
+    walks(0, 60, 30).add_prefix("A company with a long name ").to_csv("wide.csv")
+    command("run", "pairs", "wide.csv", "--bootstrap", 0)
+    assert "comove run pairs" in command("show", 1).stdout
+    monkeypatch.setattr(console, "terminal_width", lambda: 90)
+    assert "--all gives the command" in command("show", 1).stdout.splitlines()[-1]
+    assert "comove run pairs" in command("show", 1, "--all").stdout
+
+
 def test_tables_that_fail_lose_no_run(means, command, monkeypatch):
     monkeypatch.setenv("MEANS_FAULT", "1")
     printed = command("run", "means", "walks.csv")

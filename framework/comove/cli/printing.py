@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from comove.catalog import Catalog, Run
     from comove.present.compare import Pairs
 
+_LONGEST_COMMAND = 800
+"""A screen's columns and groups would push its results out of sight."""
+
 
 def _width() -> int:
     from comove.present.summary import WIDTH
@@ -61,8 +64,11 @@ def print_run(catalog: Catalog, run: Run, format: str, everything: bool = False)
         console.remark(f"Warning: {warning}")
 
 
-def print_command(opening: str, command: str) -> None:
+def print_command(opening: str, command: str, everything: bool) -> None:
     """Print a shell command: continued over lines on a terminal, and on one for a program."""
+    if console.terminal_width() and not everything and len(command) > _LONGEST_COMMAND:
+        console.say("", f"{opening} --all gives the command, of {len(command):,} characters.")
+        return
     lines, continuation = [opening], " \\"
     for word in map(shlex.quote, shlex.split(command)):
         if console.terminal_width() and len(f"{lines[-1]} {word}{continuation}") > _width():

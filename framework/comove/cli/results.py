@@ -96,7 +96,7 @@ def show(run_id: int, all: bool, format: str) -> None:
     run = catalog.get_run(run_id)
     print_run(catalog, run, format, all)
     if format == "table":
-        print_command("To reproduce it:", command_for(run, catalog.registry))
+        print_command("To reproduce it:", command_for(run, catalog.registry), all)
 
 
 @click.command()
