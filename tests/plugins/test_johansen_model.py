@@ -124,6 +124,15 @@ def test_only_dynamics_that_the_draws_lack_are_doubted(estimator):
         assert any(doubt.code == "autocorrelated" for doubt in result.doubts) == doubted
 
 
+@pytest.mark.parametrize("seasonal", [None, 12])
+def test_seasons_fool_the_tables_and_the_run_names_the_option(seasonal):
+    frame = walks(0, 240) + 30 * (np.arange(240)[:, None] % 12 == [0, 6])
+    result = fit(frame, lags=0, bootstrap=99, seasonal=seasonal)
+    assert (result.published_rejects, result.rejects) == (not seasonal, False)
+    advice = "seasons of 'x1' and 'x2': try --seasonal 12."
+    assert any(advice in warning for warning in result.warnings) == (not seasonal)
+
+
 def test_bent_trends_fool_the_tables_and_the_run_says_why():
     frame = walks(0, 240) + 8 * np.minimum(np.arange(240)[:, None], [80, 160])
     result = fit(frame, lags=0, bootstrap=99)

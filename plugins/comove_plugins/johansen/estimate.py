@@ -72,6 +72,8 @@ def estimate(frame: pd.DataFrame, options: JohansenOptions, context: Context) ->
         nulls[0].record(out, frame.index)
         if published and not selected:
             _remark_on_drift(nulls[0], frame.index, out)
+            if not options.seasonal:
+                _remark_on_seasons(nulls[0], out)
 
     answer = conclusion(relations, selected, p_values[0], found, options, context.unit)
     return out.result(
@@ -122,6 +124,21 @@ def _remark_on_drift(null: NullModel, index: pd.Index, out: Outputs) -> None:
         out.warn(
             f"The drift changes in {listed(changes)}. Bent trends look related, so the draws keep "
             "that, and the test is much stricter than the tables. Try each side of the date alone."
+        )
+
+
+def _remark_on_seasons(null: NullModel, out: Outputs) -> None:
+    """Point to seasons that the model lacks. A screen may show only the first sentence."""
+    seasons = {
+        f"'{name}'": each.season
+        for name, each in zip(null.model.names, null.own, strict=True)
+        if each.season
+    }
+    if seasons:
+        out.warn(
+            f"The model leaves out the seasons of {listed(list(seasons))}: try --seasonal "
+            f"{max(seasons.values())}. Shared seasons look like a relation, so the draws keep "
+            "them, and the test is much stricter than the tables."
         )
 
 
