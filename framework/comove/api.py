@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from comove.contract import OptionError
 from comove.data.arrays import as_pandas
 from comove.data.loading import load_dataset
 from comove.data.row_labels import row_labels
@@ -72,6 +73,8 @@ def fit(
     >>> result.verdict
     'cointegration (rank 1)'
     """
+    if isinstance(data, str) and hasattr(estimator, "shape"):
+        raise OptionError(f"The estimator comes before the data: comove.fit({data!r}, data).")
     registry = installed()
     method = as_estimator(
         registry.estimator(estimator) if isinstance(estimator, str) else estimator

@@ -46,6 +46,8 @@ def test_results_go_to_standard_output_and_warnings_to_standard_error(toy, comma
     ("words", "status", "message"),
     [
         ("run johansn crude", 2, "Did you mean 'johansen'"),
+        ("run johansn crude", 2, "unit-root, wavelet."),
+        ("run johansen crude --columns Brent WTI", 2, "(WTI).\nJoin values with commas"),
         ("run johansen crud", 2, "Did you mean 'crude'"),
         ("run johansen crude --lag 1", 2, "--lags"),
         ("run johansen crude --lags -1", 2, "Option 'lags' cannot be '-1'"),

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import comove
 from comove.contract import DataError
 from comove.data.loading import load_dataset
 
@@ -96,3 +97,8 @@ def test_a_download_of_several_tickers():
 def test_refusals(source, message):
     with pytest.raises(DataError, match=message):
         load_dataset(source)
+
+
+def test_data_in_the_place_of_the_estimator_are_not_printed():
+    with pytest.raises(comove.OptionError, match=r"before the data: comove.fit\('hedge', data\)"):
+        comove.fit(pd.DataFrame({"a": [1.0], "b": [2.0]}), "hedge")

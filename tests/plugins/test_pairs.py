@@ -244,6 +244,7 @@ def test_the_command_stores_the_content_of_the_groups_file(command, text):
     ("text", "message"),
     [
         ("x1,a\nx2\n", "Row 2 of"),
+        ("Symbol,Sector,Name\nx1,a,One Inc\n", "Row 2 of .* has 3 cells. Keep two columns"),
         ("x1,a\nx2,a\nx1,b\n", "gives 'x1' both 'a' and 'b'"),
         ("a,x1\na,x2\n", "names no column"),
     ],

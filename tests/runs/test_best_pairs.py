@@ -55,6 +55,13 @@ def test_a_shortlist_that_is_not_there_is_refused(screened, command):
         assert message in command("experiment", write(line), status=1).stderr
 
 
+def test_a_shortlist_of_other_data_is_refused(screened, command):
+    walks(0, 240, 3).to_csv("narrow.csv", index_label="date")
+    command("data", "add", "wide", "narrow.csv")
+    refused = command("experiment", write("columns_from = { run = 1 }"), status=1)
+    assert "Run 1 shortlists 'x4', which 'wide' does not have" in refused.stderr
+
+
 def test_a_groups_file_lies_beside_the_experiment_file(screened, command):
     Path("work").mkdir()
     Path("work/sectors.csv").write_text("x1,a\nx2,a\n")

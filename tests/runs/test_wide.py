@@ -111,3 +111,8 @@ def test_a_screen_explains_many_splits_once(splits, named):
     assert whole.count("in one step.") == whole.count("use adjusted values") == splits
     assert brief.count("in one step.") == named and brief.count("use adjusted values") == 1
     assert ("all=True gives 6 more like these." in brief) == (splits == 9)
+
+
+def test_an_unknown_column_counts_the_names_that_it_leaves_out():
+    with pytest.raises(comove.OptionError, match=r"x11, x12 and 38 more\.$"):
+        comove.fit("pairs", walks(0, 30, 50), columns="x1,gold")

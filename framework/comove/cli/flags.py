@@ -91,6 +91,15 @@ class WithReadSettings(click.Command):
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         return [*self._settings, *super().get_params(ctx)]
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.UsageError as error:
+            if not error.message.startswith("Got unexpected extra argument"):
+                raise
+            remedy = "Join values with commas, as in --columns A,B, and quote any with a space."
+            raise click.UsageError(f"{error.message}.\n{remedy}", ctx) from error
+
 
 def _decoded(value: Any) -> Any:
     if isinstance(value, str) and (value.startswith(("[", "{")) or value == "null"):

@@ -121,5 +121,5 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
         message += f" Did you mean '{folded[nearest[0]]}'?"
     if not names:
         return f"{message} There are none."
-    more = ", ..." if len(names) > _NAMES_LISTED else ""
-    return f"{message} Choose from: {', '.join(names[:_NAMES_LISTED])}{more}."
+    most = len(names) if len(names) <= 2 * _NAMES_LISTED else _NAMES_LISTED
+    return f"{message} Choose from: {listed(names, most)}."

@@ -51,7 +51,12 @@ def read_mapping(path: Path, columns: Collection[str]) -> dict[str, str]:
     for position, (line, cells) in enumerate(rows):
         if position == 0 and cells[0] not in columns:
             continue
-        if len(cells) != 2 or not all(cells):
+        if len(cells) > 2:
+            raise OptionError(
+                f"Row {line} of '{path}' has {len(cells)} cells. Keep two columns in the file: "
+                "the names of the series, and their values."
+            )
+        if len(cells) < 2 or not all(cells):
             raise OptionError(f"Row {line} of '{path}' is not a name and a value. {_FORM}")
         name, value = cells
         if mapping.setdefault(name, value) != value:

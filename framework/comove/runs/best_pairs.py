@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -50,6 +51,14 @@ class Shortlist:
         )
         first, last = map(str, result.sample.time_of(rows) if dated else rows)
         return cls(wanted.run, pairs[: wanted.best], first, last, dated)
+
+    def check_columns(self, name: str, columns: Collection[str]) -> None:
+        """Refuse a dataset that lacks a series of the pairs."""
+        if absent := [each for pair in self.pairs for each in pair if each not in columns]:
+            raise OptionError(
+                f"Run {self.run_id} shortlists '{absent[0]}', which '{name}' does not have. Name a "
+                "screen of that dataset; 'comove runs' lists the runs."
+            )
 
     def overlaps(self, index: pd.Index[Any], estimator: Estimator, recipe: Recipe) -> bool:
         """Tell whether a run on a dataset with this index tests rows that chose the pairs."""

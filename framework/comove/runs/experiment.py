@@ -143,6 +143,7 @@ def plan_experiment(
             shortlist = None
             if section.columns_from is not None:
                 shortlist = read_shortlist(section.columns_from)
+                shortlist.check_columns(key, dataset.frame.columns)
                 section = section.model_copy(update={"columns": shortlist.pairs})
             block = _Block(section, registry, list(sources).index(key), dataset, seeds)
             if total + block.count() > MAX_RUNS:
