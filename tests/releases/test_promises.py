@@ -17,7 +17,7 @@ POSITIONAL = ("positional_only", "positional_or_keyword")
 NAMED = ("positional_or_keyword", "keyword_only")
 CORRECTED = {
     "0.1.0": {
-        # The default slope was biased. tests/store/test_migration.py verifies the published one.
+        # The default slope was biased. test_searches.py verifies the published one.
         "answers": {"tv-single statistics", "tv-single published verdict"},
         # A pandas object that starts late was dated from row 0. Other values still are.
         "signatures": {

@@ -21,6 +21,8 @@ RELEASED = Path(__file__).parent / "formats" / "0001-estimators.sqlite"
 FIRST = Migrations(revisions=("0001",))
 RUNS = range(1, 17)
 ONE_OF_EACH = RUNS[5:]
+SEARCHED = (10, 11)
+"""Their last digits depend on the processor, so tests/releases/test_searches.py verifies them."""
 
 
 @pytest.fixture
@@ -97,10 +99,15 @@ def test_an_old_run_rejects_at_its_own_level(old):
 
 
 @pytest.mark.parametrize("run", ONE_OF_EACH)
-def test_every_old_run_shows_exports_and_verifies(command, run):
+def test_every_old_run_shows_and_exports(command, run):
     shutil.copy(RELEASED, "catalog.sqlite")
     assert "Verdict: " in command("show", run).stdout
     assert json.loads(command("export", run, "--format", "json").stdout)["curves"] == []
+
+
+@pytest.mark.parametrize("run", [run for run in ONE_OF_EACH if run not in SEARCHED])
+def test_old_runs_verify(command, run):
+    shutil.copy(RELEASED, "catalog.sqlite")
     assert "is reproduced" in command("verify", run, "--jobs", 1).stdout
 
 

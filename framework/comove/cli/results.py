@@ -246,8 +246,10 @@ def verify(run_id: int, jobs: int) -> None:
     if found.differences:
         console.say(*found.differences)
         raise ComoveError(
-            f"Run {run_id} was not reproduced: {len(found.differences)} difference(s). To store "
-            f"the new result, add --force to the command that 'comove show {run_id}' gives."
+            f"Run {run_id} was not reproduced: {len(found.differences)} difference(s). Those in "
+            "the last digits, or between values that are all but zero, can come from another "
+            "processor. To store the new result, add --force to the command that "
+            f"'comove show {run_id}' gives."
         )
     how = "identical" if found.identical else f"equal to within {TOLERANCE:g}"
     which = "every output that was compared" if found.skipped else "every output"

@@ -17,7 +17,7 @@ from comove.runs import tasks
 from comove.store.runs import Run
 
 TOLERANCE = 1e-8
-"""Relative to an output's largest value; it allows for another processor's rounding."""
+"""Relative to an output's largest value; another processor's rounding seldom comes near it."""
 
 _HEADLINES = ("verdict", "published_verdict", "calibrated", "hypothesis", "p_value")
 _WORDS = ("conclusion", "doubts", "warnings")
