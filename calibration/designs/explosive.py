@@ -3,7 +3,8 @@ walks. Further cells give it a price that compounds in levels, autocorrelated ch
 that speeds up in the last fifth, which the test cannot tell from a running bubble and so doubts.
 The alternative adds ln(1 + 0.12 (1.08^k - 1)) for k = 1 to 40 from row 130, undone in 6 rows.
 Real-time cells train on 120 rows, and monitor one span of 98 rows. Real series keep any
-bubbles of their own when they are rotated, so their rate is an upper bound on the size.
+bubbles of their own when they are rotated, so their rate is an upper bound on the size. Among
+the OECD indices, Germany's and Italy's rises of 1985 and 1986 reject without any rotation.
 """
 
 from functools import partial

@@ -244,3 +244,12 @@ def test_the_draws_do_not_absorb_a_return_to_the_mean():
     assert (fit(monthly(samples), bootstrap=19)["order"] == 0).sum() >= 17
     null = unit_root_model(noise(10), "x", "constant", 0, Context())
     assert (len(null.own[0].lags), null.own[0].theta) == (0, 0)
+
+
+def test_plainly_stationary_changes_reject_and_those_of_order_two_do_not():
+    def p_values(levels):
+        return fit(monthly(levels), bootstrap=39).tests.query("name == 'adf_difference'").p_value
+
+    steps = np.random.default_rng(0).standard_normal((201, 40))
+    assert (p_values((steps[1:] - 0.5 * steps[:-1]).cumsum(axis=0)) <= 0.05).sum() >= 39
+    assert_calibrated(p_values(steps.cumsum(axis=0).cumsum(axis=0)).tolist())

@@ -108,6 +108,7 @@ def null_model(
     drift_break: bool = True,
     wandering: Collection[str] = (),
     prefer_lags: bool = False,
+    search: bool = True,
 ) -> NullModel:
     """Fit the model to draw from under ``rank``, optionally with the relations ``beta``.
 
@@ -116,6 +117,7 @@ def null_model(
     ``prefer_lags`` is for a statistic that answers to the least persistence: once any series has
     dynamics, each gets a lag unless its θ is negative. A short sample cannot tell a lag from a
     positive θ or from none, and those two understate it.
+    Without ``search``, each series has the model's lags and no θ.
     """
     z1, z2, n = model.design.z1, model.design.z2, len(model.names)
     beta = model.solution.vectors[:, :rank] if beta is None else beta
@@ -124,7 +126,7 @@ def null_model(
     own_lags = np.arange(-n * model.lags, 0).reshape(-1, n).T + regressors.shape[1]
     changes = np.diff(model.levels, axis=0).T
 
-    def equation(i: int, search: bool = True, lags: int | None = None) -> OwnDynamics:
+    def equation(i: int, search: bool = search, lags: int | None = None) -> OwnDynamics:
         wanders = model.names[i] in wandering
         given = np.delete(regressors, own_lags[i], axis=1)
 

@@ -11,12 +11,14 @@ from comove_plugins.numerics.null_model import NullModel, null_model
 from comove_plugins.numerics.vecm import Terms, Vecm
 
 _ROWS_PER_BATCH = 100_000
+_CANCELLING_THETA = -0.89
+"""The search for θ ends at -0.9."""
 _SPARE_ROWS = 4
 """What `Vecm.solve` asks of one series, beyond its terms and two rows a lag."""
 
 
 def unit_root_model(
-    series: Floats, name: str, trend: str, lags: int, context: Context
+    series: Floats, name: str, trend: str, lags: int, context: Context, differenced: bool = False
 ) -> NullModel:
     """Fit a walk with the series' own dynamics and seasons, and at least ``lags`` lags.
 
@@ -27,7 +29,12 @@ def unit_root_model(
     # The model needs one row more than the test, which a short sample may not have.
     lags = min(lags, (len(series) - terms.count - _SPARE_ROWS) // 2)
     standardised = (series - series.mean()) / series.std()
-    return null_model(Vecm.solve(standardised[:, None], [name], lags, terms), 0, context)
+    model = Vecm.solve(standardised[:, None], [name], lags, terms)
+    null = null_model(model, 0, context)
+    # Stationary changes, differenced again, have θ = -1, which would cancel the draws' unit root.
+    if differenced and null.own[0].theta <= _CANCELLING_THETA:
+        return null_model(model, 0, context, search=False)
+    return null
 
 
 def adf_draws(

@@ -184,7 +184,7 @@ def _examine(
     adf = table.uncalibrated(level)
     if options.bootstrap:
         lags, label = int(outcomes["adf"].lags), f"adf{suffix} {column}"
-        null = unit_root_model(series, column, trend, lags, context)
+        null = unit_root_model(series, column, trend, lags, context, differenced)
         draws = adf_draws(null, trend, options.lags, options.bootstrap, context, label)
         if not differenced:
             null.record(out, index)
