@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -50,6 +51,9 @@ class Counts:
             return "n/a"
         rate = count / self.samples
         return f"{100 * rate:.1f} ± {100 * math.sqrt(rate * (1 - rate) / self.samples):.1f}"
+
+
+Measured = Sequence[tuple[Cell, Counts]]
 
 
 def count(cell: Cell, samples: int, seeds: str = REPORTED) -> Counts:

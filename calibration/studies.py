@@ -93,7 +93,7 @@ def figures() -> str:
         f"{rate(unrelated, 'some test rejects')}. "
         f"On {related['studies']} pairs whose spread is AR(0.8), it states the relation with no "
         f"doubt in {rate(related, 'states the relation plainly')} (goal: at least "
-        f"{LEAST_FOUND:.0%}), and wrongly claims a change in {rate(related, 'claims change')}."
+        f"{LEAST_FOUND:.0%}), and wrongly claims a change in {rate(related, 'claims change')}.\n"
     )
 
 

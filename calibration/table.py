@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 
+from calibration import studies, summary
 from calibration.cells import Cell, Measure
-from calibration.measure import Counts, goal
+from calibration.measure import Counts, Measured, goal
 from comove import population
 from comove.present.tables import Table
 from tools.pages import fill, markdown
 
 CONSERVATIVE = 0.02
 _CLEAN = ("gaussian", "t(4)", "garch", "AR(0.8) spread")
-Measured = Sequence[tuple[Cell, Counts]]
 
 
 def _missed(cell: Cell, counts: Counts) -> bool:
@@ -78,7 +78,6 @@ def _overview(measured: Mapping[str, Measured]) -> Iterator[tuple[object, ...]]:
         sizes = [(cell, counts) for cell, counts in cells if cell.kind == "size"]
         if not sizes:
             continue
-        rates = {cell.design: _rate(cell, counts) for cell, counts in sizes}
         whole = next((counts for cell, counts in sizes if cell.group == "population"), None)
         worst = whole and population.worst_slice(whole.slices)
         fixed = [counts.rate for cell, counts in sizes if cell.group in ("own", "ordinary")]
@@ -87,10 +86,8 @@ def _overview(measured: Mapping[str, Measured]) -> Iterator[tuple[object, ...]]:
             whole.percent(whole.published) if whole else "n/a",
             whole.percent(whole.ours) if whole else "n/a",
             f"{100 * worst[1]:.1f} ({worst[0]})" if worst else "n/a",
-            rates.get("real series: examples", "n/a"),
-            rates.get("real series: folder", "n/a"),
             f"{_span(fixed)} in {len(fixed)}",
-            sum(_missed(*pair) for pair in sizes),
+            sum(_missed(cell, counts) for cell, counts in sizes if cell.group != "real"),
         )
 
 
@@ -140,29 +137,29 @@ def _own_rows(measured: Measured) -> Iterator[tuple[object, ...]]:
 def write_page(
     measured: Mapping[str, Measured], descriptions: Mapping[str, str], missing: Mapping[str, int]
 ) -> None:
-    """Rewrite the generated parts of docs/calibration.md. ``missing`` counts unmeasured cells."""
+    """Rewrite every page's generated figures. ``missing`` counts the unmeasured cells."""
     left = ", ".join(f"{name} {count}" for name, count in missing.items() if count)
+    unmeasured = f"\nCells that are defined but not measured: {left}.\n" if left else ""
     headings = (
         *("estimator", "population, textbook rule", "population", "its worst slice"),
-        *("real: examples", "real: folder", "fixed designs", "misses"),
+        *("fixed designs", "misses"),
     )
     own = ("", "design", "rows", "textbook rule, %", "comove, %", "draws", "samples", "")
     blocks = {
-        "overview": markdown(Table(headings, list(_overview(measured))))
-        + (
-            f"\nCells that are defined but not measured, and so not shown: {left}.\n"
-            if left
-            else ""
-        ),
+        "opening": markdown(summary.opening(measured)) + unmeasured,
+        "studies": studies.figures(),
+        "overview": markdown(Table(headings, list(_overview(measured)))),
         "ordinary": _group(measured, "ordinary"),
         "faulty": _group(measured, "faulty"),
         "doubted": _doubted(measured),
-        "details": "\n".join(
-            f"### {name}\n\n{descriptions[name].strip()}\n\n"
-            + markdown(Table(own, list(_own_rows(cells))))
-            for name, cells in measured.items()
-            if cells
-        ),
     }
     for block, text in blocks.items():
         fill("calibration.md", block, text)
+    details = (
+        f"## {name}\n\n{descriptions[name].strip()}\n\n"
+        + markdown(Table(own, list(_own_rows(cells))))
+        for name, cells in measured.items()
+        if cells
+    )
+    fill("../calibration/measured/README.md", "details", "\n".join(details))
+    fill("../README.md", "sizes", markdown(summary.headline(measured)))

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from calibration import faulty, ledger, real
+from calibration import faulty, ledger, real, summary
+from calibration.__main__ import designs
 from calibration.cells import Cell, Measure, cointegrated
 from calibration.measure import DEVELOPMENT, count
 from comove import population
@@ -66,3 +67,11 @@ def test_counts_are_kept_for_one_version_and_development_has_other_samples(tmp_p
     stored = ledger.Ledger("johansen", "1").get(cell)
     assert stored.measures[first.name][0] == pytest.approx(counts.measures[first.name][0])
     assert ledger.Ledger("johansen", "2").get(cell) is None
+
+
+@pytest.mark.parametrize("name", summary.REACH)
+def test_the_pages_opening_quotes_power_cells_that_exist(name):
+    cells = {(cell.design, cell.rows): cell for cell in designs(name).CELLS if cell.kind == "power"}
+    for reach in summary.REACH[name]:
+        measures = [each.name for each in cells[reach.design, reach.rows].measures]
+        assert reach.measure in (None, *measures)
