@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import astuple, dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ ALL_CHECKS = (SPIKE, JUMP, ROUNDED, OVERDIFFERENCED, STATIONARY, WANDERING_GROWT
 
 LEAST_ROWS = 20
 """Fewer rows do not show what a usual change is."""
+_MOST_ROWS_REMEMBERED = 5000
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,16 @@ def check_column(
     given = np.asarray(values, dtype=np.float64)
     if len(given) < LEAST_ROWS or not np.ptp(given):
         return Faults()
+    check = _faults if len(given) <= _MOST_ROWS_REMEMBERED else _faults.__wrapped__
+    return check(given.tobytes(), frozenset(codes), transform, first_value, trend)
+
+
+# A screen meets each column again in every one of its pairs.
+@lru_cache(maxsize=512)
+def _faults(
+    column: bytes, codes: frozenset[str], transform: str, first_value: float | None, trend: bool
+) -> Faults:
+    given = np.frombuffer(column).copy()
     differenced = transform.endswith("diff")
     levels = np.concatenate([[0.0], given.cumsum()]) if differenced else given
     if transform == "diff" and first_value is not None:

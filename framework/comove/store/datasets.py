@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from sqlalchemy import Connection, ScalarSelect, func, select
+from sqlalchemy import Connection, ScalarSelect, bindparam, func, select
 
 from comove.contract import CatalogError, OptionError, unknown_name
 from comove.data.dataset import Dataset
@@ -56,6 +56,7 @@ class DatasetVersion(NamedTuple):
 
 
 _VERSIONS = select(*(schema.dataset.c[name] for name in DatasetVersion._fields))
+_BY_ID = _VERSIONS.where(schema.dataset.c.id == bindparam("id"))
 _HOLDER = func.coalesce(schema.dataset.c.holder_id, schema.dataset.c.id)
 
 
@@ -92,7 +93,7 @@ def require(connection: Connection, reference: str) -> list[DatasetVersion]:
 
 def by_id(connection: Connection, dataset_id: int) -> DatasetVersion:
     """Return the version with this id."""
-    row = connection.execute(_VERSIONS.where(schema.dataset.c.id == dataset_id)).first()
+    row = connection.execute(_BY_ID, {"id": dataset_id}).first()
     if row is None:
         raise CatalogError("The run's dataset was removed meanwhile. Add it again.")
     return DatasetVersion(*row)

@@ -10,12 +10,17 @@ from comove.store import schema
 from comove.store.bulk import insert_rows
 from comove.store.runs import FAILED
 
+_PRESENT = select(schema.membership.c.run_id).where(
+    schema.membership.c.experiment == bindparam("experiment"),
+    schema.membership.c.run_id.in_(bindparam("wanted", expanding=True)),
+)
+
 
 def join_experiment(connection: Connection, experiment: str, run_ids: Iterable[int]) -> None:
     """Record that these runs serve an experiment."""
-    table, wanted = schema.membership.c, set(run_ids)
-    present = select(table.run_id).where(table.experiment == experiment, table.run_id.in_(wanted))
-    rows = [(experiment, run_id) for run_id in wanted - set(connection.scalars(present))]
+    wanted = set(run_ids)
+    present = connection.scalars(_PRESENT, {"experiment": experiment, "wanted": list(wanted)})
+    rows = [(experiment, run_id) for run_id in wanted - set(present)]
     insert_rows(connection, schema.membership, ("experiment", "run_id"), rows)
 
 
