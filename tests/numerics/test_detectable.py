@@ -31,6 +31,6 @@ def test_a_half_life_of_36_in_240_rows_is_out_of_reach():
 
 
 def test_the_sentence_is_in_the_unit_of_the_data():
-    assert "in 240 months" in detectable_sentence("trace", 240, 2, "month")
+    assert "In 240 months" in detectable_sentence("trace", 240, 2, "month")
     assert "a window of 120 days" in detectable_sentence("rolling", 120, 2, "day")
     assert "one quarter could well be missed" in detectable_sentence("trace", 40, 7, "quarter")

@@ -166,7 +166,7 @@ def test_a_shifted_intercept_is_doubted_and_dated():
 def test_conclusions_give_names_dates_and_sizes():
     unrelated = fit(walks(0, 240))
     assert "no evidence that x1 is tied to x2" in unrelated.conclusion
-    assert "in 240 months" in unrelated.conclusion
+    assert "In 240 months" in unrelated.conclusion
     assert [doubt.code for doubt in unrelated.doubts] == ["no-relation"]
 
     fixed = fit(cointegrated(0, 240), error_lags=0)
