@@ -144,7 +144,9 @@ def precision_pass(
     rows, p = x.shape
     order = len(ar)
     m = p + order
-    slopes, n = np.zeros(m + 2), np.zeros((m + 1, m + 1))
+    variances = p + 1
+    at_phi, at_ar = variances, variances + 1
+    slopes, n = np.zeros(at_ar + order), np.zeros((m + 1, m + 1))
     z, h = np.zeros(m), np.empty(m)
     z[p] = 1.0
     for t in range(rows - 1, -1, -1):
@@ -178,12 +180,12 @@ def precision_pass(
                 for j in range(m if i < p else 0):
                     n[i, j] *= phi
                 for j in range(p):
-                    slopes[p + 1] += filtered[t - 1, i, j] * n[i, j]
+                    slopes[at_phi] += filtered[t - 1, i, j] * n[i, j]
                     n[i, j] *= phi
         for i in range(m):
             first = n[i, p]
             for lag in range(order):
-                slopes[p + 2 + lag] += filtered[t - 1, i, p + lag] * first
+                slopes[at_ar + lag] += filtered[t - 1, i, p + lag] * first
                 n[i, p + lag] = ar[lag] * first + n[i, p + lag + 1]
     return slopes
 

@@ -29,7 +29,8 @@ _DRIFT_THRESHOLD = 3.84
 """The 5% point of F, for a drift that the model leaves out."""
 _PENALTY = 3.0
 """For each lag, about Hannan and Quinn's. AIC's 2 admits chance lags, which cost power."""
-_MOST_THETA = 0.9
+MOST_THETA = 0.9
+"""Where the search for θ ends, on either side."""
 _THETA_STEPS = 6
 _LEAST_DF = 10
 _ROWS_PER_LAG = 5
@@ -184,9 +185,9 @@ def _best_theta(table: Floats) -> tuple[float, float]:
     A coarse grid is refined three times, to within about 0.005.
     """
     series = floats((table / np.linalg.norm(table, axis=0)).T)
-    theta, step = 0.0, 2 * _MOST_THETA / _THETA_STEPS
+    theta, step = 0.0, 2 * MOST_THETA / _THETA_STEPS
     for reach in (_THETA_STEPS // 2, 1, 1, 1):
-        tried = (theta + step * np.arange(-reach, reach + 1)).clip(-_MOST_THETA, _MOST_THETA)
+        tried = (theta + step * np.arange(-reach, reach + 1)).clip(-MOST_THETA, MOST_THETA)
         least, theta = min((_log_squares(series, each), each) for each in tried.tolist())
         step /= 3
     return (theta, math.exp(least)) if math.isfinite(least) else (0.0, math.inf)

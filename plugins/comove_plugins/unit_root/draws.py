@@ -8,11 +8,10 @@ from comove.contract import Context, Floats
 from comove_plugins.numerics.adf import adf_rows
 from comove_plugins.numerics.bootstrap import batch_size, run_draws
 from comove_plugins.numerics.null_model import NullModel, null_model
+from comove_plugins.numerics.own_dynamics import MOST_THETA
 from comove_plugins.numerics.vecm import Terms, Vecm
 
 _ROWS_PER_BATCH = 100_000
-_CANCELLING_THETA = -0.89
-"""The search for θ ends at -0.9."""
 _SPARE_ROWS = 4
 """What `Vecm.solve` asks of one series, beyond its terms and two rows a lag."""
 
@@ -32,7 +31,7 @@ def unit_root_model(
     model = Vecm.solve(standardised[:, None], [name], lags, terms)
     null = null_model(model, 0, context)
     # Stationary changes, differenced again, have θ = -1, which would cancel the draws' unit root.
-    if differenced and null.own[0].theta <= _CANCELLING_THETA:
+    if differenced and np.isclose(null.own[0].theta, -MOST_THETA):
         return null_model(model, 0, context, search=False)
     return null
 
