@@ -87,7 +87,7 @@ def _overview(measured: Mapping[str, Measured]) -> Iterator[tuple[object, ...]]:
             whole.percent(whole.ours) if whole else "n/a",
             f"{100 * worst[1]:.1f} ({worst[0]})" if worst else "n/a",
             f"{_span(fixed)} in {len(fixed)}",
-            sum(_missed(cell, counts) for cell, counts in sizes if cell.group != "real"),
+            sum(_missed(*pair) for pair in sizes),
         )
 
 
